@@ -1,0 +1,116 @@
+"""The options of `read`, as keywords and as command-line flags."""
+
+import argparse
+import datetime
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+KINDS = ("lifetimes", "counts", "history")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+ColumnName = str | int
+"""A header, or a position counted from 1."""
+Codes = str | int | Sequence[str | int]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user settled; `columns` maps a role, such as "time", to the column named for it."""
+
+    columns: dict[str, ColumnName]
+    ignore: tuple[str, ...]
+    failed: tuple[str, ...]
+    preventive: tuple[str, ...]
+    sheet: str | int | None
+    encoding: str | None
+    separator: str | None
+    decimal: str | None
+    header_line: int | None
+    last_line: int | None
+    date_order: str | None
+    origin: str | datetime.date | None
+    cutoff: str | datetime.date | None
+
+
+@dataclass(frozen=True)
+class _Flag:
+    keyword: str
+    metavar: str
+    help: str
+    kinds: tuple[str, ...] = KINDS
+    settings: dict[str, Any] | None = None
+
+
+_LIFETIMES, _COUNTS, _HISTORY = (("lifetimes",), ("counts",), ("history",))
+_DATED = _LIFETIMES + _HISTORY
+_REPEATED = {"action": "append"}
+_FLAGS = (
+    _Flag("time", "COLUMN", "column of times or ages, or of a log's dates", _DATED),
+    _Flag("count", "COLUMN", "column of counts", _COUNTS),
+    _Flag("status", "COLUMN", "column that says what happened"),
+    _Flag("quantity", "COLUMN", "column of how many times each row occurs"),
+    _Flag("lower", "COLUMN", "column of the starts of intervals", _LIFETIMES),
+    _Flag("upper", "COLUMN", "column of the ends of intervals", _LIFETIMES),
+    _Flag("failures", "COLUMN", "column of failure times, or of units failed at each time", _LIFETIMES),
+    _Flag("suspensions", "COLUMN", "column of suspension times, or of units suspended", _LIFETIMES),
+    _Flag("start_date", "COLUMN", "column of the dates of entry into service", _DATED),
+    _Flag("end_date", "COLUMN", "column of the dates of failure or removal", _LIFETIMES),
+    _Flag("system", "COLUMN", "column that names the system", _HISTORY),
+    _Flag("gaps", "COLUMN", "column of times since the previous event", _HISTORY),
+    _Flag("ignore", "COLUMN", "column to leave out (repeatable)", settings=_REPEATED),
+    _Flag("failed", "VALUE", "status that means a failure (repeatable)", settings=_REPEATED),
+    _Flag("preventive", "VALUE", "status that means preventive work (repeatable)", _HISTORY, _REPEATED),
+    _Flag("origin", "DATE", "date on which the systems were new", _HISTORY),
+    _Flag("cutoff", "DATE", "date on which observation ended", _DATED),
+    _Flag("date_order", "ORDER", "dmy, mdy or ymd", _DATED, {"choices": DATE_ORDERS}),
+    _Flag("sheet", "NAME", "sheet of a workbook"),
+    _Flag("encoding", "NAME", "text encoding, such as cp1251"),
+    _Flag("separator", "CHAR", "what separates columns: a character, tab or space"),
+    _Flag("decimal", "MARK", "decimal mark: . or ,", settings={"choices": (".", ",")}),
+    _Flag("header_line", "N", "line of the header; 0 if there is none", settings={"type": int}),
+    _Flag("last_line", "N", "last line of the data", settings={"type": int}),
+)
+# Keeps these values apart from the command's own in the parsed namespace.
+_PREFIX = "read_"
+
+
+def add_arguments(parser: argparse.ArgumentParser, kind: str) -> None:
+    """Add to `parser` the flags that apply to files of this kind ("auto" adds all)."""
+    group = parser.add_argument_group(
+        "reading the file",
+        "Needed only where the file is ambiguous. A COLUMN is a header, or a position counted from 1.",
+    )
+    for flag in _FLAGS:
+        if kind == "auto" or kind in flag.kinds:
+            group.add_argument(
+                _dashed(flag.keyword),
+                dest=_PREFIX + flag.keyword,
+                metavar=flag.metavar,
+                help=flag.help,
+                **(flag.settings or {}),
+            )
+
+
+def from_arguments(namespace: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for `read` that were given as flags."""
+    given = {flag.keyword: getattr(namespace, _PREFIX + flag.keyword, None) for flag in _FLAGS}
+    return {keyword: value for keyword, value in given.items() if value is not None}
+
+
+def applies(keyword: str, kind: str) -> bool:
+    """Whether an option means anything for this kind of data."""
+    return any(flag.keyword == keyword and kind in flag.kinds for flag in _FLAGS)
+
+
+def spell(keyword: str, value: str | int | None = None) -> str:
+    """An option in both spellings, for a message: ``decimal=',' (--decimal ,)``."""
+    if value is None:
+        metavar = next(flag.metavar for flag in _FLAGS if flag.keyword == keyword)
+        return f"{keyword}={metavar} ({_dashed(keyword)} {metavar})"
+    return f"{keyword}={value!r} ({_dashed(keyword)} {shlex.quote(str(value))})"
+
+
+def _dashed(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
