@@ -1,0 +1,44 @@
+"""Goodness-of-fit tests for lifetimes, counts of demands and repairable systems."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING, Any
+
+from reliagof._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from reliagof import datasets as datasets
+    from reliagof.core.combination import Combination as Combination
+    from reliagof.core.report import GOFReport as GOFReport
+    from reliagof.core.result import GOFResult as GOFResult
+    from reliagof.core.statistic import Statistic as Statistic
+    from reliagof.exceptions import GOFWarning as GOFWarning
+    from reliagof.exceptions import UnsuitedTestError as UnsuitedTestError
+    from reliagof.io import read as read
+    from reliagof.weibull import WeibullGOF as WeibullGOF
+
+# Names load on first use, so that the command line starts without SciPy or scikit-learn.
+_HOMES = {
+    "Combination": "core.combination",
+    "GOFReport": "core.report",
+    "GOFResult": "core.result",
+    "GOFWarning": "exceptions",
+    "Statistic": "core.statistic",
+    "UnsuitedTestError": "exceptions",
+    "WeibullGOF": "weibull",
+    "read": "io",
+}
+_SUBPACKAGES = ["datasets"]
+
+__all__ = [*_HOMES, *_SUBPACKAGES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return _import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

@@ -1,0 +1,1 @@
+"""What every family shares: statistics, the engine, combinations, results. Private."""

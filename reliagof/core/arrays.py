@@ -1,0 +1,73 @@
+"""Array types, and row-wise operations on batches of shape (replicates, n)."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+
+T = TypeVar("T")
+
+
+class lazy(Generic[T]):
+    """A property computed on first use and kept.
+
+    Python 3.11's ``cached_property`` holds one lock for all instances, which would make threads take turns.
+    """
+
+    def __init__(self, function: Callable[[Any], T]) -> None:
+        self._function = function
+        self.__doc__ = function.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._function.__name__] = self._function(instance)
+        return value
+
+
+def row_dot(batch: FloatArray, other: FloatArray) -> FloatArray:
+    """Sum over each row of `batch` times `other`, which is a vector of weights or a batch of the same shape.
+
+    Unlike ``@``, this gives bits that do not depend on the number of BLAS threads.
+    """
+    return np.einsum("ij,j->i" if other.ndim == 1 else "ij,ij->i", batch, other)
+
+
+def row_sum(batch: FloatArray) -> FloatArray:
+    """Sum of each row; on short rows, faster than ``sum(axis=1)``."""
+    return np.einsum("ij->i", batch)
+
+
+def row_mean(batch: FloatArray) -> FloatArray:
+    """Mean of each row."""
+    return row_sum(batch) / batch.shape[1]
+
+
+def tail_sums(batch: FloatArray) -> FloatArray:
+    """For each entry, its sum with all later ones in its row. Subtracting from the total would cancel."""
+    return np.cumsum(batch[:, ::-1], axis=1)[:, ::-1]
+
+
+def log1mexp(t: FloatArray) -> FloatArray:
+    """ln(1 - exp(-t)) for t >= 0, to full relative precision at both ends."""
+    with np.errstate(divide="ignore"):
+        return np.where(t < np.log(2), np.log(-np.expm1(-t)), np.log1p(-np.exp(-t)))
+
+
+def relative_logs(times: FloatArray, unit: float) -> FloatArray:
+    """ln(times / unit), without overflow in the ratio or loss of digits to a huge or tiny unit."""
+    fraction, exponent = np.frexp(times)
+    unit_fraction, unit_exponent = np.frexp(unit)
+    with np.errstate(divide="ignore"):
+        return np.log(fraction / unit_fraction) + (exponent - unit_exponent) * np.log(2)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """The same array, locked because it is about to be shared."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,88 @@
+"""Evaluates statistics on null samples, block by block. It knows nothing of any distribution."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray
+from reliagof.core.cache import NULL_CACHE
+from reliagof.core.combination import Columns
+from reliagof.core.parallel import run_jobs
+from reliagof.core.sampler import Enumeration, Sampler
+from reliagof.core.seeds import Stream, generator
+from reliagof.core.statistic import BoundStatistic
+
+BLOCK_VALUES = 32_768
+MAX_RESAMPLES = 10_000_000
+MAX_STORED_VALUES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How a simulation is run. Only `n_resamples` and `seed` bear on its values."""
+
+    n_resamples: int
+    seed: int
+    n_jobs: int | None = None
+    verbose: bool = False
+    cache: bool = True
+
+
+def block_rows(width: int) -> int:
+    """Replicates per block: few enough to stay in the processor's cache, and set by the problem alone."""
+    return max(1, BLOCK_VALUES // width)
+
+
+def null_values(source: Sampler | Enumeration, statistics: Iterable[BoundStatistic], settings: Settings) -> Columns:
+    """Each statistic's values on the same null samples, from the cache where it has them."""
+    wanted = list(dict.fromkeys(statistics))
+    size = len(source.weights) if isinstance(source, Enumeration) else settings.n_resamples
+    if len(wanted) * size > MAX_STORED_VALUES:
+        raise ValueError(
+            f"{len(wanted)} statistics on {size:,} replicates pass the limit of {MAX_STORED_VALUES:,} "
+            "simulated values. Lower n_resamples, or run fewer tests at once."
+        )
+    key = source.key if settings.cache and isinstance(source, Sampler) else None
+    law = None if key is None else (type(source), key, size, settings.seed)
+    columns = {s: values for s in wanted if law and (values := NULL_CACHE.get((law, s))) is not None}
+    if missing := [statistic for statistic in wanted if statistic not in columns]:
+        for statistic, values in zip(missing, _evaluate(source, missing, size, settings), strict=True):
+            columns[statistic] = values
+            if law and statistic.definition.cacheable:
+                NULL_CACHE.put((law, statistic), values)
+    return columns
+
+
+def _evaluate(
+    source: Sampler | Enumeration, statistics: list[BoundStatistic], size: int, settings: Settings
+) -> FloatArray:
+    rows = block_rows(source.width)
+    job = _Block(source, statistics, rows, size, settings.seed)
+    starts = range(0, size, rows)
+    progress = "Simulating" if settings.verbose else None
+    values = np.empty((len(statistics), size))
+    blocks = run_jobs(job, len(starts), n_jobs=settings.n_jobs, progress=progress)
+    for start, block in zip(starts, blocks, strict=True):
+        values[:, start : start + rows] = block
+    return values
+
+
+@dataclass(frozen=True)
+class _Block:
+    """The job that evaluates one block. It carries a seed, not samples."""
+
+    source: Sampler | Enumeration
+    statistics: list[BoundStatistic]
+    rows: int
+    size: int
+    seed: int
+
+    def __call__(self, number: int) -> FloatArray:
+        start = number * self.rows
+        stop = min(start + self.rows, self.size)
+        if isinstance(self.source, Enumeration):
+            batch = self.source.take(slice(start, stop))
+        else:
+            batch = self.source.draw(generator(self.seed, Stream.REPLICATES, number), stop - start)
+        return np.stack([statistic(batch) for statistic in self.statistics])

@@ -1,0 +1,205 @@
+"""The base of every estimator."""
+
+from collections.abc import Iterable
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
+from sklearn.utils import Tags
+
+from reliagof.core.catalog import Catalog, TestSpec
+from reliagof.core.combination import Test
+from reliagof.core.engine import MAX_RESAMPLES, Settings
+from reliagof.core.hypothesis import Hypothesis
+from reliagof.core.labels import parse_label
+from reliagof.core.options import NONE, integer, number, one_of
+from reliagof.core.report import GOFReport
+from reliagof.core.result import GOFResult
+from reliagof.core.seeds import RandomState, check_random_state, to_seed
+from reliagof.core.trial import Trial
+from reliagof.exceptions import UnsuitedTestError, warn
+
+_SETTINGS = {
+    "method": one_of("auto", "pivotal", "conditional", "bootstrap", "asymptotic"),
+    "n_resamples": integer(1, MAX_RESAMPLES),
+    "n_jobs": NONE | integer(1, 4096) | integer(-4096, -1),
+}
+
+
+class BaseGOF(BaseEstimator):
+    """A model that can be fitted and tested.
+
+    A family gives its `_catalog`, an ``__init__`` that only stores, a ``fit`` that ends in
+    ``self._adopt(hypothesis)``, and ``score``.
+    """
+
+    _catalog: ClassVar[Catalog]
+
+    def __init__(
+        self,
+        statistic: TestSpec = "auto",
+        *,
+        method: str = "auto",
+        n_resamples: int = 9999,
+        n_jobs: int | None = None,
+        random_state: RandomState = None,
+        verbose: bool = False,
+    ) -> None:
+        self.statistic = statistic
+        self.method = method
+        self.n_resamples = n_resamples
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    @classmethod
+    def available_statistics(cls) -> pd.DataFrame:
+        """The tests of this family: `label`, `description`, `side`, `options` and the `data` that they suit."""
+        return pd.DataFrame(cls._catalog.table())
+
+    @property
+    def params_(self) -> pd.Series:
+        """The fitted parameters."""
+        return pd.Series(self._fitted.params, dtype=float)
+
+    @property
+    def bse_(self) -> pd.Series:
+        """The parameters' large-sample standard errors; NaN where there is none."""
+        fit = self._fitted.summary
+        return pd.Series(fit.standard_errors, index=list(fit.params), dtype=float)
+
+    def test(self, alpha: float = 0.05) -> GOFResult:
+        """Test the fitted model with `statistic`.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The level: the accepted chance of rejecting a true model.
+
+        Returns
+        -------
+        GOFResult
+        """
+        trial = self._trial(alpha)
+        trial.admit(self._resolve(self.statistic))
+        [result] = trial.run()
+        for text in result.warnings:
+            warn(text)
+        return result
+
+    def test_all(self, statistics: TestSpec | Iterable[TestSpec] | None = None, alpha: float = 0.05) -> GOFReport:
+        """Run several tests on one simulation. Those that don't suit the data are listed with the reason.
+
+        Parameters
+        ----------
+        statistics : list of tests, "all" or None
+            By default, `statistic` and a short list of tests that complement each other. "all" is every label.
+        alpha : float, default 0.05
+            The family-wise level.
+
+        Returns
+        -------
+        GOFReport
+        """
+        trial = self._trial(alpha)
+        tests: dict[str, Test] = {}
+        aliases, skipped = {}, {}
+        for spec in self._expand(statistics):
+            spelling = str(parse_label(spec)) if isinstance(spec, str) else self._catalog.resolve(spec).label
+            try:
+                test = self._resolve(spec)
+                aliases[spelling] = test.label
+                if test.label not in tests:
+                    trial.admit(test)
+                    tests[test.label] = test
+                elif not _same_functions(test, tests[test.label]):
+                    raise ValueError(f"Two different tests are labelled {test.label}. Give each its own label.")
+            except UnsuitedTestError as error:
+                skipped[aliases.get(spelling, spelling)] = str(error)
+        if not tests:
+            raise UnsuitedTestError(" ".join(["There is no test to run.", *list(skipped.values())[:3]]))
+        results = trial.run()
+        adjusted = trial.adjust(np.array([result.pvalue for result in results]))
+        report = GOFReport(results, adjusted.tolist(), skipped=skipped, aliases=aliases)
+        for text in report.warnings:
+            warn(text)
+        return report
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_hypothesis" in self.__dict__
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.one_d_array = True
+        tags.input_tags.positive_only = True
+        return tags
+
+    @property
+    def _fitted(self) -> Hypothesis:
+        if not self.__sklearn_is_fitted__():
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit(data) first.")
+        return self._hypothesis
+
+    def _forget(self) -> None:
+        """Begin a fit: check the settings, and drop the last fit so that a failure cannot leave it behind."""
+        for name in ("_hypothesis", "llf_", "n_obs_"):
+            self.__dict__.pop(name, None)
+        self._check_settings()
+        if not _is_word(self.statistic, "auto"):
+            self._catalog.resolve(self.statistic)
+
+    def _adopt(self, hypothesis: Hypothesis) -> Self:
+        """End a fit."""
+        self._hypothesis = hypothesis
+        self.llf_ = float(hypothesis.llf)
+        self.n_obs_ = int(hypothesis.n_obs)
+        return self
+
+    def _check_settings(self) -> None:
+        for name, domain in _SETTINGS.items():
+            domain.check(name, getattr(self, name))
+        check_random_state(self.random_state)
+
+    def _chosen_method(self) -> str:
+        fitted = self._fitted
+        if self.method == "auto":
+            return fitted.methods[0]
+        if self.method not in fitted.methods:
+            raise ValueError(
+                f"method={self.method!r} is not valid for the {fitted.model} model on {fitted.kind} data. "
+                f"Use {' or '.join(map(repr, fitted.methods))}."
+            )
+        return self.method
+
+    def _trial(self, alpha: float) -> Trial:
+        fitted = self._fitted
+        self._check_settings()
+        number(0, 1).check("alpha", alpha)
+        seed = to_seed(self.random_state)
+        repeatable = isinstance(self.random_state, int | np.integer)
+        settings = Settings(int(self.n_resamples), seed, self.n_jobs, bool(self.verbose), cache=repeatable)
+        return Trial(fitted, self._chosen_method(), settings, float(alpha))
+
+    def _resolve(self, spec: TestSpec) -> Test:
+        if _is_word(spec, "auto"):
+            spec = self._fitted.recommended(self._chosen_method())
+        return self._catalog.resolve(spec, self._fitted.kind)
+
+    def _expand(self, statistics: TestSpec | Iterable[TestSpec] | None) -> list[TestSpec]:
+        if statistics is None:
+            return [self.statistic, "auto", *self._fitted.default_tests(self._chosen_method())]
+        if _is_word(statistics, "all"):
+            return ["auto", *self._catalog.names()]
+        return (
+            list(statistics) if isinstance(statistics, Iterable) and not isinstance(statistics, str) else [statistics]
+        )
+
+
+def _is_word(value: Any, word: str) -> bool:
+    return isinstance(value, str) and value.strip().lower() == word
+
+
+def _same_functions(first: Test, second: Test) -> bool:
+    return [leaf.definition.function for leaf in first.leaves] == [leaf.definition.function for leaf in second.leaves]

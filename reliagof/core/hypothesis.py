@@ -1,0 +1,87 @@
+"""What a family tells the core about one model fitted to one sample."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliagof.core.arrays import lazy
+from reliagof.core.catalog import TestSpec
+from reliagof.core.result import FitSummary
+from reliagof.core.sampler import Enumeration, Sampler
+from reliagof.core.statistic import Batch, BoundStatistic
+
+
+@dataclass(frozen=True)
+class NullRequest:
+    """What a hypothesis may need in order to choose and set up its source of null samples."""
+
+    method: str
+    n_resamples: int
+    statistics: Sequence[BoundStatistic]
+    rng: np.random.Generator
+    """For what is drawn once per test and shared by all blocks."""
+
+
+class Hypothesis(ABC):
+    """A model fitted to a sample. It is pickled with its estimator, and never changes once built."""
+
+    model: str
+    """Completes "the ... model"."""
+    kind: str
+    """Completes "... data", and picks the catalogue's definitions."""
+    methods: tuple[str, ...]
+    """The valid methods; "auto" takes the first."""
+    params: Mapping[str, float]
+    llf: float
+    n_obs: int
+    uninformative: str | None = None
+    """Why the sample cannot speak against the model, if so. Every p-value is then 1, with a warning."""
+
+    @abstractmethod
+    def facts(self) -> Mapping[str, int | float | str]:
+        """What was read, under JSON keys such as "units" and "failures"."""
+
+    @abstractmethod
+    def recommended(self, method: str) -> TestSpec:
+        """The test that "auto" stands for."""
+
+    @abstractmethod
+    def default_tests(self, method: str) -> Sequence[TestSpec]:
+        """What `test_all` runs beside the recommended test."""
+
+    @abstractmethod
+    def observed(self, rng: np.random.Generator) -> Batch:
+        """The sample, as a batch of one."""
+
+    @abstractmethod
+    def null(self, request: NullRequest) -> Sampler | Enumeration:
+        """The source of null samples. It is not asked for under the asymptotic method."""
+
+    def standard_errors(self) -> Mapping[str, float]:
+        """Of the parameters that have one."""
+        return {}
+
+    def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
+        """Raise `UnsuitedTestError` if the statistic doesn't suit these data; otherwise any warning."""
+        check = statistic.definition.check
+        return check(observed, **statistic.options) if check else None
+
+    def cautions(self, method: str) -> Sequence[str]:
+        """Reasons to distrust any test of these data. They are warned of, and shown in the result."""
+        return ()
+
+    def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
+        """What a reader of the result should know, such as what the test cannot see."""
+        return ()
+
+    @lazy
+    def summary(self) -> FitSummary:
+        return FitSummary(
+            self.model,
+            {"scheme": self.kind, **self.facts()},
+            {name: float(value) for name, value in self.params.items()},
+            {name: float(value) for name, value in self.standard_errors().items()},
+            float(self.llf),
+        )

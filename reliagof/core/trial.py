@@ -1,0 +1,184 @@
+"""Runs tests on a fitted hypothesis: vets them, simulates once, and assembles their results."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray, read_only
+from reliagof.core.combination import BoundCombination, Calibrated, Columns, Test
+from reliagof.core.empirical import EmpiricalLaw, pvalue_from_tails
+from reliagof.core.engine import Settings, null_values
+from reliagof.core.hypothesis import Hypothesis, NullRequest
+from reliagof.core.result import GOFResult, Member
+from reliagof.core.sampler import Enumeration
+from reliagof.core.seeds import Stream, generator
+from reliagof.core.statistic import Law
+from reliagof.exceptions import UnsuitedTestError
+
+ASYMPTOTIC = "asymptotic"
+
+
+@dataclass(frozen=True)
+class _Admitted:
+    test: Test
+    cautions: tuple[str, ...]
+    law: Law | None = None
+
+
+class Trial:
+    """Tests of one hypothesis by one method. `admit` each test, then `run` them together."""
+
+    def __init__(self, hypothesis: Hypothesis, method: str, settings: Settings, alpha: float) -> None:
+        self._hypothesis, self._method, self._settings, self._alpha = hypothesis, method, settings, alpha
+        self._admitted: list[_Admitted] = []
+        self._observed: Columns = {}
+        self._calibrated: list[Calibrated] = []
+        if not hypothesis.uninformative:
+            self._batch = hypothesis.observed(generator(settings.seed, Stream.OBSERVED))
+
+    def admit(self, test: Test) -> None:
+        """Add a test, or raise `UnsuitedTestError`."""
+        if self._hypothesis.uninformative:
+            self._admitted.append(_Admitted(test, (self._hypothesis.uninformative,)))
+            return
+        cautions = []
+        for leaf in test.leaves:
+            try:
+                with np.errstate(all="ignore"):
+                    caution = self._hypothesis.vet(leaf, self._batch, self._method)
+            except UnsuitedTestError as error:
+                raise UnsuitedTestError(f"{leaf.label} cannot be used: {error}") from None
+            cautions += [f"{leaf.label}: {caution}"] if caution else []
+            if leaf not in self._observed:
+                self._observed[leaf] = leaf(self._batch)
+            if np.isnan(self._observed[leaf][0]):
+                raise UnsuitedTestError(f"{leaf.label} has no value on these data. Choose another test.")
+        law = self._closed_law(test) if self._method == ASYMPTOTIC else None
+        self._admitted.append(_Admitted(test, tuple(cautions), law))
+
+    def run(self) -> list[GOFResult]:
+        """The admitted tests' results, in order."""
+        if self._hypothesis.uninformative:
+            basis = "the data alone: no other sample is possible"
+            return [self._result(a, statistic=np.nan, pvalue=1.0, basis=basis) for a in self._admitted]
+        if self._method == ASYMPTOTIC:
+            return [self._from_law(admitted) for admitted in self._admitted]
+        return self._from_samples() if self._admitted else []
+
+    def adjust(self, pvalues: FloatArray) -> FloatArray:
+        """Family-wise p-values for the results of `run`.
+
+        Each is the chance that the smallest of all the p-values is as small (Westfall and Young 1993).
+        Without a joint simulation they are Holm's.
+        """
+        if not self._calibrated:
+            from statsmodels.stats.multitest import multipletests
+
+            return multipletests(pvalues, method="holm")[1] if len(pvalues) else pvalues
+        smallest = np.ones(len(self._calibrated[0].law.values))
+        for calibrated in self._calibrated:
+            smallest = np.minimum(smallest, calibrated.law.pvalue(calibrated.law.values, calibrated.test.side))
+        joint = EmpiricalLaw(smallest, self._calibrated[0].law.weights)
+        return np.maximum(pvalues, joint.pvalue(pvalues, "lower"))
+
+    def _closed_law(self, test: Test) -> Law:
+        if isinstance(test, BoundCombination) or test.definition.law is None:
+            raise UnsuitedTestError(f"{test.label} has no asymptotic law. Use method='auto' to simulate it.")
+        try:
+            return test.definition.law(self._batch, **test.options)
+        except UnsuitedTestError as error:
+            raise UnsuitedTestError(f"{test.label} has no asymptotic law here: {error}") from None
+
+    def _from_law(self, admitted: _Admitted) -> GOFResult:
+        test, law = admitted.test, admitted.law
+        assert law is not None
+        value = float(self._observed[test.leaves[0]][0])
+        pvalue = float(pvalue_from_tails(law.distribution.cdf(value), law.distribution.sf(value), test.side))
+        if np.isnan(pvalue):
+            raise ValueError(f"The asymptotic law of {test.label} fails on these data. Use method='auto'.")
+
+        def critical_value(share: float, tail: str) -> float:
+            return float(law.distribution.ppf(share if tail == "lower" else 1 - share))
+
+        return self._result(
+            admitted,
+            notes=[law.note] if law.note else [],
+            statistic=value,
+            pvalue=max(pvalue, np.finfo(float).tiny),
+            basis=law.description,
+            critical_values=self._critical_values(critical_value, test),
+        )
+
+    def _from_samples(self) -> list[GOFResult]:
+        leaves = [leaf for admitted in self._admitted for leaf in admitted.test.leaves]
+        settings = self._settings
+        rng = generator(settings.seed, Stream.SETUP)
+        source = self._hypothesis.null(NullRequest(self._method, settings.n_resamples, leaves, rng))
+        null = null_values(source, leaves, settings)
+        # The observed sample comes first in the pool. An enumeration holds it already, so it adds no mass.
+        pool = {leaf: np.concatenate([self._observed[leaf], values]) for leaf, values in null.items()}
+        weights = np.append(0.0, source.weights) if isinstance(source, Enumeration) else None
+        self._calibrated = [Calibrated(admitted.test, pool, weights) for admitted in self._admitted]
+        return list(map(partial(self._from_pool, source.description), self._admitted, self._calibrated))
+
+    def _from_pool(self, description: str, admitted: _Admitted, calibrated: Calibrated) -> GOFResult:
+        law, whole = calibrated.law, _observe(calibrated)
+        null = read_only(law.values[1:])
+        n_failed = int(np.count_nonzero(np.isnan(null)))
+        failures = f"{n_failed:,} replicates had no value and were counted as extreme, which raises the p-value."
+        tails = 2 if whole.side == "two-sided" else 1
+        too_few = law.weights is None and tails / len(law.values) > self._alpha
+        return self._result(
+            admitted,
+            notes=[failures] if n_failed else [],
+            cautions=[f"{len(null)} replicates can never reject at alpha={self._alpha:g}."] if too_few else [],
+            statistic=whole.statistic,
+            pvalue=whole.pvalue,
+            basis=f"{len(null):,} {description}",
+            n_resamples=len(null),
+            n_failed=n_failed,
+            critical_values=self._critical_values(law.critical_value, admitted.test),
+            null_distribution=null,
+            null_weights=None if law.weights is None else read_only(law.weights[1:]),
+            members=tuple(map(_observe, calibrated.members)),
+            suggests=whole.suggests,
+        )
+
+    def _critical_values(self, critical_value: Callable[[float, str], float], test: Test) -> tuple[float, float]:
+        share = self._alpha / 2 if test.side == "two-sided" else self._alpha
+        return (
+            -np.inf if test.side == "upper" else critical_value(share, "lower"),
+            np.inf if test.side == "lower" else critical_value(share, "upper"),
+        )
+
+    def _result(
+        self, admitted: _Admitted, notes: Sequence[str] = (), cautions: Sequence[str] = (), **fields: Any
+    ) -> GOFResult:
+        test, hypothesis = admitted.test, self._hypothesis
+        return GOFResult(
+            label=test.label,
+            description=test.title,
+            side=test.side,
+            method=self._method,
+            alpha=self._alpha,
+            seed=self._settings.seed,
+            warnings=tuple(dict.fromkeys([*hypothesis.cautions(self._method), *admitted.cautions, *cautions])),
+            notes=(*hypothesis.notes(self._method, test.leaves), *notes),
+            _fit=hypothesis.summary,
+            **fields,
+        )
+
+
+def _observe(calibrated: Calibrated) -> Member:
+    """How the observed sample, which is first in the pool, stands in a test."""
+    test, law = calibrated.test, calibrated.law
+    lower, upper = law.tails(law.values[:1])
+    pvalue = max(float(pvalue_from_tails(lower, upper, test.side)[0]), float(np.finfo(float).tiny))
+    suggests = ""
+    if not isinstance(test, BoundCombination):
+        nearer = "upper" if upper[0] <= lower[0] else "lower"
+        suggests = test.definition.suggests.get(nearer if test.side == "two-sided" else test.side, "")
+    return Member(test.label, float(law.values[0]), pvalue, test.side, suggests)

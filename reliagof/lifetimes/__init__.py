@@ -1,0 +1,1 @@
+"""What the exponential and Weibull families share. Private."""

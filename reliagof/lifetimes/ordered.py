@@ -1,0 +1,83 @@
+"""Complete and type-II censored samples, whose tests are exact by pivotal simulation."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray
+from reliagof.core.hypothesis import Hypothesis, NullRequest
+from reliagof.core.sampler import Sampler
+from reliagof.core.statistic import Batch
+from reliagof.samples.lifetimes import Lifetimes, OrderedSample
+
+MIN_FAILURES = 3
+
+BatchFactory = Callable[[FloatArray, int, int], Any]
+
+
+def sorted_exponentials(
+    rng: np.random.Generator, size: int, n_observed: int, n_left: int = 0, n_right: int = 0
+) -> FloatArray:
+    """Order statistics of standard exponential samples, shape (size, n_observed), with no sort.
+
+    Their gaps are independent exponentials over the number of units still at risk (Renyi 1953). Unseen
+    units cost nothing.
+    """
+    at_risk = np.arange(n_observed + n_right, n_right, -1.0)
+    # NumPy is fastest along long runs of memory, so the longer axis is made the contiguous one.
+    by_column = size > n_observed
+    gaps = rng.standard_exponential((n_observed, size)).T if by_column else rng.standard_exponential((size, n_observed))
+    gaps *= 1 / at_risk
+    if n_left:  # The survival probability at the first observed failure has a beta law.
+        gaps[:, 0] = np.log1p(rng.standard_gamma(n_left + 1, size) / rng.standard_gamma(at_risk[0], size))
+    if not by_column:
+        return np.cumsum(gaps, axis=1, out=gaps)
+    for previous, column in zip(gaps.T[:-1], gaps.T[1:], strict=True):
+        column += previous
+    return gaps
+
+
+class PivotalSampler(Sampler):
+    """Standard exponential samples censored like the data, as ``make_batch(times, n_left, n_right)``."""
+
+    description = "simulated samples; the test is exact, as their law depends on no parameter"
+
+    def __init__(self, make_batch: BatchFactory, n_observed: int, n_left: int = 0, n_right: int = 0) -> None:
+        self._make_batch, self._censoring = make_batch, (n_left, n_right)
+        self.width = n_observed
+        self.key = (make_batch, n_observed, n_left, n_right)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Batch:
+        return self._make_batch(sorted_exponentials(rng, size, self.width, *self._censoring), *self._censoring)
+
+
+class OrderedHypothesis(Hypothesis):
+    """A lifetime model fitted to a complete or type-II censored sample.
+
+    `make_batch` turns sorted times, shape (replicates, failures), and the two censoring counts into the family's
+    batch. It is part of the cache's key, so it must be a class or a module's function.
+    """
+
+    methods: tuple[str, ...] = ("pivotal",)
+    make_batch: BatchFactory
+
+    def __init__(self, lifetimes: Lifetimes, sample: OrderedSample) -> None:
+        self.lifetimes, self.sample = lifetimes, sample
+        self.kind, self.n_obs = sample.scheme, sample.n
+        if len(sample.times) < MIN_FAILURES:
+            raise ValueError(
+                f"Too few failures: a test needs at least {MIN_FAILURES} observed failure times, "
+                f"and the data have {len(sample.times)}."
+            )
+        if sample.times[0] == sample.times[-1]:
+            raise ValueError(
+                f"The failure times are all equal ({sample.times[0]:g}), which no continuous model can explain. "
+                "Check the column, or record the times more finely."
+            )
+
+    def facts(self) -> Mapping[str, int | float | str]:
+        return self.lifetimes.facts()
+
+    def null(self, request: NullRequest) -> Sampler:
+        return PivotalSampler(self.make_batch, len(self.sample.times), self.sample.n_left, self.sample.n_right)

@@ -1,0 +1,5 @@
+"""Tests of the two-parameter Weibull law."""
+
+from reliagof.weibull.estimator import WeibullGOF
+
+__all__ = ["WeibullGOF"]

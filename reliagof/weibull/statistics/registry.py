@@ -1,0 +1,13 @@
+"""The catalogue of the Weibull family."""
+
+from functools import partial
+
+from reliagof.core.catalog import Catalog
+from reliagof.core.options import one_of
+from reliagof.samples.lifetimes import COMPLETE
+
+catalog = Catalog()
+
+for_complete_data = partial(catalog.register, kinds=(COMPLETE,))
+
+ESTIMATOR = one_of("mle", "lse", "me")

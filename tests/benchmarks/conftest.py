@@ -1,0 +1,38 @@
+"""Benchmarks compare two things within one run; the closing table lists each ratio beside its target."""
+
+import math
+import time
+
+import pytest
+
+_ROWS = []
+
+
+class Bench:
+    @staticmethod
+    def seconds(function, repeat=5, clock=time.process_time):
+        """The best of `repeat` runs. Processor time is little affected by other work on the machine."""
+        best = math.inf
+        for _ in range(repeat):
+            started = clock()
+            function()
+            best = min(best, clock() - started)
+        return best
+
+    @staticmethod
+    def record(name, value, *, at_least=-math.inf, at_most=math.inf):
+        """Put a figure in the table, and fail if it misses its target."""
+        target = f">= {at_least:g}" if at_least > -math.inf else f"<= {at_most:g}" if at_most < math.inf else ""
+        _ROWS.append(f"{name:<84}{value:>10.4g}  {target}")
+        assert at_least <= value <= at_most, name
+
+
+@pytest.fixture
+def bench():
+    return Bench
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("benchmarks")
+    for row in _ROWS:
+        terminalreporter.line(row)
