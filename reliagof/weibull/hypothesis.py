@@ -11,7 +11,7 @@ from reliagof.samples.lifetimes import COMPLETE, TYPE_II_RIGHT, Lifetimes, Order
 from reliagof.weibull.batch import WeibullBatch
 from reliagof.weibull.fitting import information
 
-_RECOMMENDED = {COMPLETE: "ad", TYPE_II_RIGHT: "ad"}
+_RECOMMENDED = {COMPLETE: "t1", TYPE_II_RIGHT: "ad"}
 _SPACINGS_TESTS = ("los", "los_cm", "ts", "msf")
 _DEFAULT_TESTS = {
     COMPLETE: ("ad", "cm", "watson", "ks", "ts", "los"),

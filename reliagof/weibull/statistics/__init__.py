@@ -1,6 +1,6 @@
 """The Weibull statistics, grouped by idea. Importing a module registers its own."""
 
-from reliagof.weibull.statistics import edf, spacings
+from reliagof.weibull.statistics import combined, edf, entropy, laplace, likelihood, regression, spacings
 from reliagof.weibull.statistics.registry import catalog
 
-__all__ = ["catalog", "edf", "spacings"]
+__all__ = ["catalog", "combined", "edf", "entropy", "laplace", "likelihood", "regression", "spacings"]
