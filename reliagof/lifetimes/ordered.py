@@ -79,5 +79,9 @@ class OrderedHypothesis(Hypothesis):
     def facts(self) -> Mapping[str, int | float | str]:
         return self.lifetimes.facts()
 
+    def batch_of(self, times: FloatArray) -> Batch:
+        """Other samples of sorted failure times, in the data's unit and censored alike, as a batch."""
+        return self.make_batch(times, self.sample.n_left, self.sample.n_right)
+
     def null(self, request: NullRequest) -> Sampler:
         return PivotalSampler(self.make_batch, len(self.sample.times), self.sample.n_left, self.sample.n_right)
