@@ -12,7 +12,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 ColumnName = str | int
 """A header, or a position counted from 1."""
-Codes = str | int | Sequence[str | int]
+OneOrMore = str | int | Sequence[str | int]
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Options:
     """What the user settled; `columns` maps a role, such as "time", to the column named for it."""
 
     columns: dict[str, ColumnName]
-    ignore: tuple[str, ...]
+    ignore: tuple[ColumnName, ...]
     failed: tuple[str, ...]
     preventive: tuple[str, ...]
     sheet: str | int | None

@@ -1,18 +1,236 @@
 """From a file to a DataFrame in one of the library's layouts."""
 
+import datetime
 import os
-from typing import TYPE_CHECKING, Any
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reliagof.io import limits
+from reliagof.io.cells import Grid, listing
+from reliagof.io.counts import read_counts
+from reliagof.io.history import read_history
+from reliagof.io.lifetimes import read_lifetimes
+from reliagof.io.options import DATE_ORDERS, KINDS, ColumnName, OneOrMore, Options, applies, spell
+from reliagof.io.roles import Roles, holds_measures
+from reliagof.io.status import CM, HISTORY_WORDS, LIFETIME_WORDS, PM, code
+from reliagof.io.table import find_columns
+from reliagof.io.text import read_text
+from reliagof.io.workbook import read_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_READERS = {"lifetimes": read_lifetimes, "counts": read_counts, "history": read_history}
 
-def read(path: str | os.PathLike[str], *, kind: str = "auto", **options: Any) -> "pd.DataFrame":
-    """Read a CSV file that is already in one of the library's layouts."""
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    kind: str = "auto",
+    time: ColumnName | None = None,
+    count: ColumnName | None = None,
+    status: ColumnName | None = None,
+    quantity: ColumnName | None = None,
+    lower: ColumnName | None = None,
+    upper: ColumnName | None = None,
+    failures: ColumnName | None = None,
+    suspensions: ColumnName | None = None,
+    start_date: ColumnName | None = None,
+    end_date: ColumnName | None = None,
+    system: ColumnName | None = None,
+    gaps: ColumnName | None = None,
+    ignore: OneOrMore = (),
+    failed: OneOrMore = (),
+    preventive: OneOrMore = (),
+    origin: str | datetime.date | None = None,
+    cutoff: str | datetime.date | None = None,
+    date_order: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_line: int | None = None,
+    last_line: int | None = None,
+) -> "pd.DataFrame":
+    """Read lifetimes, counts or a maintenance log from a CSV, text or xlsx file.
+
+    Most files need no option. Where a file could mean two things, it is refused, and the message
+    names the option that settles it. A column is named by its header, or by its position from 1.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Its format is recognised by its content.
+    kind : {"auto", "lifetimes", "counts", "history"}
+        What the file holds; "auto" goes by the options, the headers and the types of events.
+    time, count, status, quantity : str or int, optional
+        The columns of times (or a log's dates), of counts, of what happened, and of how many times
+        each row occurs.
+    lower, upper : str or int, optional
+        The columns of the ends of intervals.
+    failures, suspensions : str or int, optional
+        Two columns of times or, beside a column of times, of numbers of units.
+    start_date, end_date : str or int, optional
+        The columns of the dates of entry into service, and of failure or removal.
+    system, gaps : str or int, optional
+        A log's columns of systems, and of times since the previous event.
+    ignore : str, int or a list of them, optional
+        Columns to leave out.
+    failed, preventive : str, int or a list of them, optional
+        The statuses that mean a failure, and preventive maintenance.
+    origin, cutoff : str or datetime.date, optional
+        The dates on which a log's systems were new, and on which observation ended.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        How to read a date such as 01/02/2024.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 1.
+    encoding : str, optional
+        A text file's encoding.
+    separator : str, optional
+        A character, "tab", "space", or "none" for a single column.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    header_line, last_line : int, optional
+        The line of the header (0 if there is none), and the last line of the data.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With the columns ``time[, event][, quantity]``, ``lower, upper[, quantity]``, ``count`` or
+        ``time, type[, system]``. ``attrs["notes"]`` lists what was read and each interpretation made;
+        ``attrs["unit"]`` is the unit of time, or None.
+
+    Raises
+    ------
+    ValueError
+        If the file is malformed, ambiguous or too large.
+    OSError
+        If it cannot be opened.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "fans.csv")
+    ...     _ = path.write_text("Life (h);State\\n450,5;F\\n1200;S\\n")
+    ...     frame = read(path)
+    >>> frame
+         time  event
+    0   450.5      1
+    1  1200.0      0
+    >>> frame.attrs["notes"][0]
+    'Read 1 failure and 1 suspension.'
+    """
+    columns = {
+        "time": time,
+        "count": count,
+        "status": status,
+        "quantity": quantity,
+        "lower": lower,
+        "upper": upper,
+        "failures": failures,
+        "suspensions": suspensions,
+        "start_date": start_date,
+        "end_date": end_date,
+        "system": system,
+        "gaps": gaps,
+    }
+    options = Options(
+        columns={role: name for role, name in columns.items() if name is not None},
+        ignore=_as_tuple(ignore),
+        failed=tuple(map(str, _as_tuple(failed))),
+        preventive=tuple(map(str, _as_tuple(preventive))),
+        origin=origin,
+        cutoff=cutoff,
+        date_order=date_order,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        header_line=header_line,
+        last_line=last_line,
+    )
+    kinds = _possible_kinds(kind, options)
+    notes: list[str] = []
+    grid = _load(Path(path), options, notes)
+    roles = Roles(find_columns(grid, options, notes), options)
+    table, unit = _READERS[_recognise(roles, kinds)](roles, grid.separator, notes)
+    if unit:
+        notes.append(f"The unit is {unit!r}.")
+
     import pandas as pd
 
-    if options:
-        raise ValueError(f"Unsupported options: {', '.join(options)}.")
-    frame = pd.read_csv(path, float_precision="round_trip")
-    frame.attrs.update(notes=[f"Read {len(frame)} rows."], unit=None)
+    frame = pd.DataFrame(table)
+    frame.attrs.update(notes=notes, unit=unit)
     return frame
+
+
+def _as_tuple(values: OneOrMore | None) -> tuple[str | int, ...]:
+    if values is None:
+        return ()
+    return tuple(values) if isinstance(values, Sequence | set) and not isinstance(values, str) else (values,)
+
+
+def _possible_kinds(kind: str, options: Options) -> list[str]:
+    """Check the options, and give the kinds of data that they allow."""
+    for keyword, value, choices in (
+        ("kind", kind, ("auto", *KINDS)),
+        ("decimal", options.decimal, (None, ".", ",")),
+        ("date_order", options.date_order, (None, *DATE_ORDERS)),
+    ):
+        if value not in choices:
+            raise ValueError(f"{keyword} must be one of {', '.join(repr(c) for c in choices if c)}, not {value!r}.")
+    for keyword, line, least in (("header_line", options.header_line, 0), ("last_line", options.last_line, 1)):
+        if line is not None and line < least:
+            raise ValueError(f"{spell(keyword, line)} must be at least {least}.")
+    given = [*options.columns, *(name for name in ("preventive", "origin", "cutoff") if getattr(options, name))]
+    asked = KINDS if kind == "auto" else (kind,)
+    kinds = [each for each in asked if all(applies(keyword, each) for keyword in given)]
+    if not kinds:
+        target = "one kind of data" if kind == "auto" else f"kind={kind!r}"
+        raise ValueError(f"These options do not all apply to {target}: {listing(given)}.")
+    return kinds
+
+
+def _load(path: Path, options: Options, notes: list[str]) -> Grid:
+    limits.check_size(path.stat().st_size, limits.MAX_BYTES, "bytes")
+    with path.open("rb") as file:
+        # A pipe has no size until it is read.
+        data = file.read(limits.MAX_BYTES + 1)
+    limits.check_size(len(data), limits.MAX_BYTES, "bytes")
+    if data.startswith(b"PK\x03\x04"):
+        return read_workbook(data, options, notes)
+    if options.sheet is not None:
+        raise ValueError(f"{spell('sheet', options.sheet)} was given, but the file is not a workbook.")
+    return read_text(data, options, notes)
+
+
+def _recognise(roles: Roles, kinds: list[str]) -> str:
+    """The kind of data, among `kinds`, that the table holds."""
+    statuses = [roles["status"]] if "status" in roles else roles.headed("status", "type", None)
+    maintenance = [
+        (column, cell)
+        for column in statuses
+        if column.mostly(lambda cell: code(cell) in HISTORY_WORDS)
+        for cell in column.filled[:50]
+        if HISTORY_WORDS.get(code(cell)) in {CM, PM} and code(cell) not in LIFETIME_WORDS
+    ]
+    if maintenance and "history" in kinds:
+        return "history"
+    if maintenance and not roles.options.failed:
+        column, cell = maintenance[0]
+        raise column.refuse(cell, "belongs to a maintenance log. Use a model for repairable systems, or kind='history'")
+    if len(kinds) == 1:
+        return kinds[0]
+    counted = roles.headed("count") and not roles.headed("time", "lower", "start", None, where=holds_measures)
+    if counted and "counts" in kinds and not roles.headed("status"):
+        return "counts"
+    systems = roles.headed("system", where=lambda column: len(column.distinct) < len(column.cells))
+    if systems and "history" in kinds and roles.headed("time", "date", "gaps"):
+        raise systems[0].refuse(
+            Counter(systems[0].cells).most_common(1)[0][0],
+            "has several rows, so this could be a maintenance log. Use kind='history' or kind='lifetimes'",
+        )
+    return kinds[0]

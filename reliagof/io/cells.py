@@ -1,0 +1,124 @@
+"""Cells, rows and columns as they come from a file, before they mean anything."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+Row = tuple[str, ...]
+
+
+class Stored(str):
+    """A number or date that a workbook stored as such, so that its spelling is beyond doubt."""
+
+    __slots__ = ()
+
+
+class Aggregate(Stored):
+    """The value of a formula, such as SUM, over the cells above it."""
+
+    __slots__ = ()
+
+
+class Uncalculated(str):
+    """A formula that was saved without its value."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a file, with the line on which each starts; `separator` is "" if there is none."""
+
+    rows: list[Row]
+    lines: Sequence[int]
+    separator: str
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column of the table; `position` counts from 1."""
+
+    header: str
+    position: int
+    cells: Sequence[str]
+    lines: Sequence[int]
+
+    def __str__(self) -> str:
+        return f"column {show(self.header)}" if self.header else f"column {self.position}"
+
+    @property
+    def name(self) -> str | int:
+        """What an option calls this column."""
+        return self.header or self.position
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        """The different cells, in order of appearance."""
+        return list(dict.fromkeys(self.cells))
+
+    @cached_property
+    def filled(self) -> list[str]:
+        """The different cells that hold something."""
+        return [cell for cell in self.distinct if not is_missing(cell)]
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        """Whether at least half of the first filled cells pass `test`: a typo doesn't change a type."""
+        sample = [cell for cell in self.cells[:200] if not is_missing(cell)] or self.filled[:200]
+        return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)
+
+    def error(self, row: int, problem: str) -> ValueError:
+        """The refusal of one cell; `problem` continues a sentence that starts with its value."""
+        cell = self.cells[row]
+        if isinstance(cell, Uncalculated):
+            problem = "is a formula saved without its value. Open the workbook in Excel and save it again"
+        return ValueError(f"Line {self.lines[row]}, {self}: {show(cell)} {problem}.")
+
+    def refuse(self, cell: str, problem: str) -> ValueError:
+        """The refusal of the first cell with this value."""
+        return self.error(self.cells.index(cell), problem)
+
+
+_MISSING = frozenset(
+    ["", "*", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", "na", "n/a", "#n/a", "nan", "nat", "null"]
+)
+_INVISIBLE = re.compile("[\0\x1a\u200b\u200e\u200f\ufeff]")
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
+_WRAPPED = re.compile(r"""="(.*)"|'([^']*)'?""")
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or holds the mark that some tool writes for an empty one."""
+    return cell.lower() in _MISSING
+
+
+def tidy(text: str) -> str:
+    """Text without invisible characters, and with plain digits and minus signs."""
+    text = _INVISIBLE.sub("", text).replace("\N{MINUS SIGN}", "-")
+    return _FULL_WIDTH.sub(lambda match: chr(ord(match[0]) - 0xFEE0), text)
+
+
+def unwrap(cell: str) -> str:
+    """A cell without the ="12" or '12 by which spreadsheets keep a value as text."""
+    match = _WRAPPED.fullmatch(cell)
+    return (match[1] or match[2] or "").strip() if match else cell
+
+
+def show(cell: str) -> str:
+    """A cell for a message: quoted, short and on one line."""
+    if not cell:
+        return "an empty cell"
+    return repr(cell if len(cell) <= 40 else cell[:37] + "...")
+
+
+def listing(items: Iterable[object], limit: int = 6) -> str:
+    """The first few items, as in "a, b and c"."""
+    words = [str(item) for item in items]
+    if len(words) > limit:
+        words[limit - 1 :] = [f"{len(words) - limit + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 failure" or "1,200 failures"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

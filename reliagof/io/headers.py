@@ -1,0 +1,136 @@
+"""What a column's header says about it."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from reliagof.io.spelling import UNITS, fold
+
+_FAILED = (
+    "fail|fails|failed|failure|event|dead|death|died|broken|observed|uncensored|delta|complete"
+    "|ausfall|ausgefallen|panne|defaillance|defaillant|falla|fallo"
+)
+_SURVIVED = (
+    "censored|suspended|suspension|susp|survived|surviving|survivor|running|alive|unfailed|working"
+    "|operational|runout|run out|in service|zensiert|censure|censurado"
+)
+_NUMBER_OF = r"(?:number|num|no|nb|n|count|qty|quantity|units)(?: of)?"
+_TIME = (
+    "times?|age|ages|life|lives|lifetimes?|lifespan|duration|ttf|futime|runtime|uptime|mileage|odometer"
+    "|distance|usage|zeit|lebensdauer|laufzeit|betriebsstunden|temps|duree|tiempo|tempo|vida|"
+    + "|".join(spelling for spelling in UNITS if len(spelling) > 3 or spelling in {"hr", "hrs", "km", "day"})
+)
+_START = "start|started|begin|from|install|installed|installation|commissioned|commissioning|in service"
+_END = "end|ended|stop|stopped|to|removed|removal|retired|fail|failed|failure|returned|return"
+_SYSTEM = (
+    "system|sys|machine|asset|equipment|engine|vehicle|truck|aircraft|pump|device|serial|unit|tag"
+    "|systeme|sistema|anlage|maschine"
+)
+_DESCRIPTIVE = (
+    "temp|temperature|stress|load|volts?|voltage|pressure|humidity|speed|cost|price|sex|gender|batch|lot"
+    "|group|subset|site|plant|location|line|shift|supplier|vendor|manufacturer|model|operator|technician"
+    "|treatment|material|grade|rank|order|downtime|down time|labou?r|repair (?:time|hours|duration)|ttr"
+    "|time to repair|percent|probability"
+)
+_IDENTIFIER = "id|index|row|obs|item|specimen|sample|part|component|name|ref|record|case|subject|rownames"
+
+# The first pattern that matches the whole header gives its role.
+_ROLES = [
+    (role, re.compile(pattern))
+    for role, pattern in (
+        ("truncation", r"(?:.* )?(?:entry|truncat\w+)(?: .*)?"),
+        ("start_date", rf"(?=.*\bdate\b).*\b(?:{_START}|ship|shipped|sale|sold|purchase)\b.*"),
+        ("end_date", rf"(?=.*\bdate\b).*\b(?:{_END})\b.*"),
+        ("date", r"(?:.* )?(?:dates?|datetime|timestamp|datum|fecha)(?: .*)?"),
+        ("start_date", r"(?:installed|commissioned|in service)(?: on| since)|installed|commissioned"),
+        ("gaps", rf"(?:.* )?(?:tbf|gaps?|inter ?arrivals?|(?:{_TIME}) (?:between|since last))(?: .*)?"),
+        ("lower", rf"(?:(?:{_TIME}|interval) )?(?:lower|left|low|lo|l)(?: (?:{_TIME}|bound|limit|end\w*))?"),
+        ("upper", rf"(?:(?:{_TIME}|interval) )?(?:upper|right|high|hi|r)(?: (?:{_TIME}|bound|limit|end\w*))?"),
+        ("lower", r"last (?:inspected|inspection|seen|ok|good)(?: .*)?"),
+        ("start", rf"(?:(?:{_TIME}|interval|t) ?)?(?:start|begin|from)(?: (?:{_TIME}))?"),
+        ("end", rf"(?:(?:{_TIME}|interval|t) ?)?(?:end|stop|to)(?: (?:{_TIME}))?"),
+        ("failures", rf"(?:{_NUMBER_OF} )?(?:failures|deaths)|{_NUMBER_OF} (?:{_FAILED})s?"),
+        ("failures", rf"(?:{_FAILED})s? (?:count|qty|quantity|units)"),
+        ("suspensions", rf"(?:{_NUMBER_OF} )?(?:suspensions|survivors)|{_NUMBER_OF} (?:{_SURVIVED}|censor)"),
+        ("suspensions", rf"(?:{_SURVIVED})s? (?:count|qty|quantity|units)"),
+        ("suspension_time", rf"(?:right )?(?:censored|censoring|censor|suspended|suspension) (?:{_TIME})"),
+        ("suspension_time", rf"(?:{_TIME}) (?:to|at|of) (?:suspension|censoring)"),
+        ("count", r"counts?|demands|trials|(?:number|no|n) (?:of )?(?:demands|trials)"),
+        ("quantity", r"quantity|qty|freq|frequency|frequencies|weights?|wt|n|units|number in state"),
+        ("quantity", rf"{_NUMBER_OF} (?:units|items|parts|specimens|cases|observations|obs|systems)"),
+        ("quantity", r"multiplicity|occurrences|anzahl|haufigkeit|effectif|quantite|frequence|cantidad"),
+        ("descriptive", rf"(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
+        ("time", rf"t|(?:.* )?(?:{_TIME})(?: .*)?"),
+        ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?"),
+        ("status", r"(?:.* )?(?:status|state|cens|censor|censoring|outcome|etat|statut|estado|zustand)(?: .*)?"),
+        ("status", rf"(?:(?:is|has|not|non|still|right) )*(?:{_FAILED}|{_SURVIVED})(?: {_FAILED})?"),
+        ("status", rf"(?:{_FAILED}|{_SURVIVED}) (?:flag|indicator|ind|code|observed|occurred|y n|yes no)"),
+        ("status", r"f (?:or )?[sc]|[sc] (?:or )?f|events|fustat"),
+        ("type", r"(?:(?:event|maintenance|work|action|job|data) )?(?:type|kind|action|maintenance|activity)"),
+        ("type", r"type of (?:event|maintenance|work)|result|cm pm|pm cm"),
+        ("system", rf"(?:{_SYSTEM})(?: (?:id|no|nr|number|name|code|tag))?|s ?n"),
+        ("identifier", rf"(?:.* )?(?:{_IDENTIFIER}|no|nr)|.+ number|unnamed 0"),
+    )
+]
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LEGEND = re.compile(r"(\w+) ?[=:] ?([a-z][a-z -]*?)(?= *(?:[,;/)\]]|\w+ ?[=:]|$))")
+_LONGEST_HEADER = 200
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header's meaning.
+
+    `true_means_failed` says what a 1 or a "yes" below it means, and is None where tools disagree;
+    `legend` holds the pairs of "Status (1 = failed)".
+    """
+
+    role: str | None
+    words: str
+    unit: str | None
+    true_means_failed: bool | None
+    legend: tuple[tuple[str, str], ...]
+
+
+@lru_cache(maxsize=1024)
+def understand(header: str) -> Header:
+    """Read a header, whatever its letter case and punctuation."""
+    header = header[:_LONGEST_HEADER]
+    legend = tuple(_LEGEND.findall(fold(header)))
+    bare = re.sub(r"^#\s*(?=\w)", "number ", _BRACKETS.sub(" ", header))
+    bare = re.sub(r"\w+ ?=.*", "", bare)
+    # Split camel case only if the header makes no sense as it is.
+    for spelled in (bare, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)):
+        words, unit = _split_unit(" ".join(re.findall(r"[^\W_]+", fold(spelled))))
+        role = next((role for role, pattern in _ROLES if pattern.fullmatch(words)), None)
+        if role:
+            break
+    bracketed = [text.strip() for text in _BRACKETS.findall(header) if text.strip()]
+    if bracketed and not legend:
+        unit = bracketed[-1]
+    if role is None and fold(unit or "") in UNITS:
+        role = "time"
+    if legend:
+        role = "status"
+    return Header(role, words, unit, _true_means_failed(words), legend)
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two spellings, such as "h" and "Hours", are one unit."""
+    return UNITS.get(fold(first), fold(first)) == UNITS.get(fold(second), fold(second))
+
+
+def _split_unit(words: str) -> tuple[str, str | None]:
+    """Take the unit from "time in hours" or "start h"; in "hours to failure" it stays as well."""
+    match = re.fullmatch(r"(.+?)(?: in)? (\w+)", words)
+    if match and match[2] in UNITS and re.search(rf"\b(?:{_TIME}|lower|upper|start|end|from|to|t)\b", match[1]):
+        return match[1], match[2]
+    return words, next((word for word in words.split() if len(word) > 1 and word in UNITS), None)
+
+
+def _true_means_failed(words: str) -> bool | None:
+    failed, survived = (re.search(rf"\b(?:{pattern})\b", words) for pattern in (_FAILED, _SURVIVED))
+    # "Censor" and "event type" head codes rather than answers to a question.
+    if bool(failed) == bool(survived) or re.search(r"\b(?:type|code|mode|cause|censor|censoring)\b", words):
+        return None
+    return bool(failed) != bool(re.search(r"\b(?:not|non|no)\b(?<!yes no)", words))
