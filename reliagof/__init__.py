@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from reliagof.core.statistic import Statistic as Statistic
     from reliagof.exceptions import GOFWarning as GOFWarning
     from reliagof.exceptions import UnsuitedTestError as UnsuitedTestError
+    from reliagof.exponential import ExponentialGOF as ExponentialGOF
     from reliagof.io import read as read
     from reliagof.weibull import WeibullGOF as WeibullGOF
 
 # Names load on first use, so that the command line starts without SciPy or scikit-learn.
 _HOMES = {
     "Combination": "core.combination",
+    "ExponentialGOF": "exponential",
     "GOFReport": "core.report",
     "GOFResult": "core.result",
     "GOFWarning": "exceptions",

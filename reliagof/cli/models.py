@@ -31,7 +31,9 @@ class Model:
 
 
 _RESOLUTION = {"resolution": {"type": float, "metavar": "STEP", "help": "the step to which the times were rounded"}}
+_SCALE = {"scale": {"type": float, "metavar": "MEAN", "help": "a mean life known in advance, to be tested too"}}
 
 MODELS = {
+    "exponential": Model("ExponentialGOF", "lifetimes", "a constant failure rate", _SCALE | _RESOLUTION),
     "weibull": Model("WeibullGOF", "lifetimes", "Weibull lifetimes", _RESOLUTION),
 }
