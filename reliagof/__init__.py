@@ -7,6 +7,7 @@ from reliagof._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from reliagof import datasets as datasets
+    from reliagof import power as power
     from reliagof.core.combination import Combination as Combination
     from reliagof.core.report import GOFReport as GOFReport
     from reliagof.core.result import GOFResult as GOFResult
@@ -29,7 +30,7 @@ _HOMES = {
     "WeibullGOF": "weibull",
     "read": "io",
 }
-_SUBPACKAGES = ["datasets"]
+_SUBPACKAGES = ["datasets", "power"]
 
 __all__ = [*_HOMES, *_SUBPACKAGES]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliagof.core.arrays import FloatArray
-from reliagof.core.empirical import EmpiricalLaw
+from reliagof.core.empirical import EmpiricalLaw, acceptance_range
 from reliagof.core.labels import MAX_DEPTH, format_label
 from reliagof.core.options import number, one_of
 from reliagof.core.statistic import BoundStatistic, Side, Statistic
@@ -148,6 +148,10 @@ class Calibrated:
     def pvalues(self, columns: Columns) -> FloatArray:
         """The test's p-values, from the values of its leaves on any samples."""
         return self.law.pvalue(self.values(columns), self.test.side)
+
+    def critical_values(self, alpha: float) -> tuple[float, float]:
+        """The range outside which the test rejects."""
+        return acceptance_range(self.law.critical_value, alpha, self.test.side)
 
     def _evidence(self, columns: Columns, rule: Combination) -> FloatArray:
         if rule.method == "min_p":

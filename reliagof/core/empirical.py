@@ -1,5 +1,6 @@
 """A null distribution given by its values, and the rules that turn it into p-values."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +19,15 @@ def pvalue_from_tails(lower: FloatArray, upper: FloatArray, side: Side) -> Float
     if side == "two-sided":
         return np.minimum(1.0, 2 * np.minimum(lower, upper))
     return np.minimum(1.0, upper if side == "upper" else lower)
+
+
+def acceptance_range(critical_value: Callable[[float, str], float], alpha: float, side: Side) -> tuple[float, float]:
+    """The range outside which a test rejects, from ``critical_value(share, tail)``."""
+    share = alpha / 2 if side == "two-sided" else alpha
+    return (
+        -np.inf if side == "upper" else critical_value(share, "lower"),
+        np.inf if side == "lower" else critical_value(share, "upper"),
+    )
 
 
 class EmpiricalLaw:
@@ -61,6 +71,8 @@ class EmpiricalLaw:
         inwards = slice(None, None, 1 if tail == "lower" else -1)
         masses = np.ones(len(self._ordered)) if self._masses is None else self._masses[inwards]
         position = int(np.searchsorted((np.cumsum(masses) + self._failed) / self._total, share, "right"))
+        if self._failed / self._total > share:  # Not even the most extreme value can be rejected.
+            return -np.inf if tail == "lower" else np.inf
         return float(self._ordered[inwards][min(position, len(masses) - 1)])
 
     def distance(self, x: FloatArray, scale: str) -> FloatArray:

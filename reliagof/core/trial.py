@@ -1,6 +1,6 @@
 """Runs tests on a fitted hypothesis: vets them, simulates once, and assembles their results."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray, read_only
 from reliagof.core.combination import BoundCombination, Calibrated, Columns, Test
-from reliagof.core.empirical import EmpiricalLaw, pvalue_from_tails
+from reliagof.core.empirical import EmpiricalLaw, acceptance_range, pvalue_from_tails
 from reliagof.core.engine import Settings, null_values
 from reliagof.core.hypothesis import Hypothesis, NullRequest
 from reliagof.core.result import GOFResult, Member
@@ -68,6 +68,13 @@ class Trial:
             return [self._from_law(admitted) for admitted in self._admitted]
         return self._from_samples() if self._admitted else []
 
+    def calibrate_for_others(self) -> list[Calibrated]:
+        """The admitted tests' null laws, for other samples that share them.
+
+        A NaN, which counts in every tail, holds the observed sample's place in the pool.
+        """
+        return self._calibrate({leaf: np.array([np.nan]) for leaf in self._observed})[1]
+
     def adjust(self, pvalues: FloatArray) -> FloatArray:
         """Family-wise p-values for the results of `run`.
 
@@ -109,20 +116,23 @@ class Trial:
             statistic=value,
             pvalue=max(pvalue, np.finfo(float).tiny),
             basis=law.description,
-            critical_values=self._critical_values(critical_value, test),
+            critical_values=acceptance_range(critical_value, self._alpha, test.side),
         )
 
     def _from_samples(self) -> list[GOFResult]:
+        description, self._calibrated = self._calibrate(self._observed)
+        return list(map(partial(self._from_pool, description), self._admitted, self._calibrated))
+
+    def _calibrate(self, observed: Columns) -> tuple[str, list[Calibrated]]:
         leaves = [leaf for admitted in self._admitted for leaf in admitted.test.leaves]
         settings = self._settings
         rng = generator(settings.seed, Stream.SETUP)
         source = self._hypothesis.null(NullRequest(self._method, settings.n_resamples, leaves, rng))
         null = null_values(source, leaves, settings)
         # The observed sample comes first in the pool. An enumeration holds it already, so it adds no mass.
-        pool = {leaf: np.concatenate([self._observed[leaf], values]) for leaf, values in null.items()}
+        pool = {leaf: np.concatenate([observed[leaf], values]) for leaf, values in null.items()}
         weights = np.append(0.0, source.weights) if isinstance(source, Enumeration) else None
-        self._calibrated = [Calibrated(admitted.test, pool, weights) for admitted in self._admitted]
-        return list(map(partial(self._from_pool, source.description), self._admitted, self._calibrated))
+        return source.description, [Calibrated(admitted.test, pool, weights) for admitted in self._admitted]
 
     def _from_pool(self, description: str, admitted: _Admitted, calibrated: Calibrated) -> GOFResult:
         law, whole = calibrated.law, _observe(calibrated)
@@ -140,18 +150,11 @@ class Trial:
             basis=f"{len(null):,} {description}",
             n_resamples=len(null),
             n_failed=n_failed,
-            critical_values=self._critical_values(law.critical_value, admitted.test),
+            critical_values=calibrated.critical_values(self._alpha),
             null_distribution=null,
             null_weights=None if law.weights is None else read_only(law.weights[1:]),
             members=tuple(map(_observe, calibrated.members)),
             suggests=whole.suggests,
-        )
-
-    def _critical_values(self, critical_value: Callable[[float, str], float], test: Test) -> tuple[float, float]:
-        share = self._alpha / 2 if test.side == "two-sided" else self._alpha
-        return (
-            -np.inf if test.side == "upper" else critical_value(share, "lower"),
-            np.inf if test.side == "lower" else critical_value(share, "upper"),
         )
 
     def _result(

@@ -1,0 +1,100 @@
+"""Tests whose null law depends on no parameter: one simulation serves every sample of a size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.base import clone
+
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray
+from reliagof.core.catalog import TestSpec
+from reliagof.core.combination import BoundCombination, Calibrated, Columns, Test
+from reliagof.core.engine import block_rows
+from reliagof.core.estimator import BaseGOF
+from reliagof.core.statistic import BoundStatistic
+from reliagof.exceptions import UnsuitedTestError
+from reliagof.lifetimes.estimator import LifetimeGOF
+from reliagof.lifetimes.ordered import OrderedHypothesis
+from reliagof.power.censoring import TypeII
+from reliagof.power.design import Design
+
+
+def fit_template(estimator: BaseGOF, n: int, censoring: TypeII) -> BaseGOF | None:
+    """The estimator fitted to a plain sample of this size and censoring, if its tests are then pivotal."""
+    if not isinstance(estimator, LifetimeGOF):
+        return None
+    times = -np.log1p(-(np.arange(n) + 0.5) / n) * (getattr(estimator, "scale", None) or 1.0)
+    model = clone(estimator).fit(censoring.observe(np.random.default_rng(0), times))
+    return model if isinstance(model._fitted, OrderedHypothesis) and model._chosen_method() == "pivotal" else None
+
+
+def calibrate(template: BaseGOF, specs: Sequence[TestSpec]) -> list[Calibrated]:
+    """Each test's null law, for samples other than the template's own."""
+    trial = template._trial(0.05)
+    for spec in specs:
+        trial.admit(template._resolve(spec))
+    return trial.calibrate_for_others()
+
+
+@dataclass(frozen=True)
+class _Rule:
+    """A test, reduced to what it takes to reject."""
+
+    test: Test
+    limits: FloatArray
+    """Shape (2, levels, 1): the lower and upper critical values."""
+    combined: Calibrated | None
+
+
+class SharedNull:
+    """Tests a block of samples as one batch."""
+
+    def __init__(self, template: BaseGOF, specs: Sequence[TestSpec], levels: FloatArray) -> None:
+        assert isinstance(template._fitted, OrderedHypothesis)
+        self._hypothesis = template._fitted
+        self.rows = block_rows(self._hypothesis.n_obs)
+        self._rules = [
+            _Rule(
+                law.test,
+                np.transpose([law.critical_values(level) for level in levels])[:, :, None],
+                law if isinstance(law.test, BoundCombination) else None,
+            )
+            for law in calibrate(template, specs)
+        ]
+        self._leaves = list(dict.fromkeys(leaf for rule in self._rules for leaf in rule.test.leaves))
+
+    def __call__(self, design: Design, block: int, count: int) -> tuple[IntArray, IntArray, str]:
+        """Each test's rejections at each level, the samples that it refused, and a reason for refusing."""
+        sample = self._hypothesis.sample
+        times = np.sort(design.rows(design.generator(block), count))[:, sample.n_left : design.n - sample.n_right]
+        times = np.asfortranarray(times) if count > times.shape[1] else times  # As the null samples are laid out.
+        usable = (times[:, 0] > 0) & (times[:, 0] < times[:, -1]) & (times[:, -1] < np.inf)
+        values = np.full((len(self._rules), count), np.nan)
+        if usable.any():
+            columns = self._evaluate(times if usable.all() else times[usable])
+            values[:, usable] = [
+                r.combined.values(columns) if r.combined else columns[r.test.leaves[0]] for r in self._rules
+            ]
+        lower, upper = np.stack([rule.limits for rule in self._rules], axis=1)
+        rejected = (values[:, None] < lower) | (values[:, None] > upper)
+        return rejected.sum(axis=2), np.isnan(values).sum(axis=1), "The samples hold ties, zeros or infinite times."
+
+    def _evaluate(self, times: FloatArray) -> Columns:
+        """Each statistic's values, with NaN where a test of that sample alone would be refused."""
+        with np.errstate(all="ignore"):
+            batch = self._hypothesis.batch_of(times)
+            columns = {leaf: leaf(batch) for leaf in self._leaves}
+            tied = (times[:, 1:] == times[:, :-1]).any(axis=1)
+            for leaf, values in columns.items():
+                if leaf.definition.check and (suspect := tied | np.isinf(values)).any():
+                    columns[leaf] = np.where(self._refused(leaf, times, suspect), np.nan, values)
+        return columns
+
+    def _refused(self, leaf: BoundStatistic, times: FloatArray, suspect: BoolArray) -> BoolArray:
+        refused = np.zeros(len(times), dtype=bool)
+        for row in np.flatnonzero(suspect):
+            try:
+                self._hypothesis.vet(leaf, self._hypothesis.batch_of(times[row : row + 1]), "pivotal")
+            except UnsuitedTestError:
+                refused[row] = True
+        return refused

@@ -1,0 +1,184 @@
+"""Power studies."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from reliagof.core.arrays import IntArray
+from reliagof.core.catalog import TestSpec
+from reliagof.core.estimator import BaseGOF
+from reliagof.core.options import integer
+from reliagof.core.parallel import run_jobs
+from reliagof.core.seeds import RandomState
+from reliagof.exceptions import warn
+from reliagof.power import alternatives, arguments
+from reliagof.power.censoring import TypeII
+from reliagof.power.design import Design
+from reliagof.power.pivotal import SharedNull, fit_template
+from reliagof.power.separate import SeparateNulls
+
+# So many replicates beyond the critical value give a test nearly all of its power.
+_REPLICATES_IN_TAIL = 20
+
+
+def power_study(
+    estimator: BaseGOF,
+    distributions: Any,
+    n: int | Sequence[int] = 50,
+    n_samples: int = 2000,
+    statistics: TestSpec | Sequence[TestSpec] | None = None,
+    alpha: float | Sequence[float] = 0.05,
+    *,
+    censoring: Any = None,
+    n_resamples: int | None = None,
+    n_jobs: int | None = None,
+    random_state: RandomState = None,
+    verbose: bool | None = None,
+) -> pd.DataFrame:
+    """How often tests reject samples from given distributions. All the tests see the same samples.
+
+    Parameters
+    ----------
+    estimator
+        The model under test, such as ``WeibullGOF()``. It is copied, not fitted.
+    distributions
+        One distribution, a list, or a dict that names them. Each is a label (see `available_distributions`),
+        a frozen SciPy distribution, or a function ``(rng, size)`` that returns one sample of that size in any
+        form that `fit` takes. "krit20" and "field12" stand for two sets of alternatives to the Weibull law.
+        Labelled counts begin at the estimator's `start`.
+    n : int or list of int, default 50
+        Units in a sample, failed or not; for maintenance histories, systems.
+    n_samples : int, default 2000
+        Samples from each distribution, at each `n`.
+    statistics : test or list of tests, optional
+        By default, the estimator's own.
+    alpha : float or list of float, default 0.05
+    censoring : str, float or distribution, optional
+        For lifetimes: ``"type_ii(right=0.3)"`` (a share or a count, `left` too), ``"type_i(share=0.3)"``,
+        ``"type_i(time=100)"``, ``"random(share=0.3)"`` or just 0.3 for uniform censoring times, or any
+        distribution of censoring times. An estimator's `resolution` rounds the lifetimes.
+    n_resamples : int, optional
+        Null samples behind each test. By default, the estimator's; but where every sample needs a simulation of
+        its own, at most 20 / alpha - 1, which costs under a point of power.
+    n_jobs, random_state, verbose : optional
+        By default, the estimator's.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `distribution`, `n`, `statistic` and `alpha`, with the `power`, its standard error `se`,
+        `n_samples`, `n_resamples` and `n_refused`: the samples that could not be tested, which count as not
+        rejected. ``attrs["seed"]`` repeats the study.
+
+    Examples
+    --------
+    >>> from reliagof import WeibullGOF
+    >>> from reliagof.power import power_study
+    >>> study = power_study(WeibullGOF(), "even_mixture", n=50, statistics=["ad", "t1"], random_state=0)
+    >>> study["power"].round(1).tolist()
+    [0.7, 0.2]
+    """
+    model = arguments.prepare(
+        estimator, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
+    )
+    integer(1, arguments.MAX_SAMPLES).check("n_samples", n_samples)
+    study = Study(model, arguments.named_tests(model, statistics), arguments.levels(alpha), int(n_samples), n_resamples)
+    sources = alternatives.resolve_all(distributions)
+    rows = [row for size in arguments.sizes(n) for row in study.run(sources, size, censoring)]
+    frame = pd.DataFrame(rows)
+    frame.attrs["seed"] = model.random_state
+    return frame
+
+
+@dataclass(frozen=True)
+class Study:
+    """What is the same for every cell."""
+
+    model: BaseGOF
+    tests: Mapping[str, TestSpec]
+    alphas: Sequence[float]
+    n_samples: int
+    n_resamples: int | None
+
+    def run(self, sources: Sequence[alternatives.Alternative], n: int, censoring: Any) -> Iterator[dict[str, Any]]:
+        """The table's rows for one sample size."""
+        designs = [Design.build(self.model, source, n, censoring, self.model.random_state) for source in sources]  # type: ignore[arg-type]
+        tester, n_resamples = self._tester(designs)
+        job = _Blocks(tester, designs, self.n_samples)
+        progress = f"Power at n = {n}" if self.model.verbose else None
+        blocks = run_jobs(job, len(designs) * job.per_design, n_jobs=self.model.n_jobs, progress=progress)
+        rejected = np.zeros((len(designs), len(self.tests), 3 * len(self.alphas)), dtype=np.int64)
+        refused, reasons = np.zeros(rejected.shape[:2], dtype=np.int64), [""] * len(designs)
+        for number, (rejections, refusals, reason) in enumerate(blocks):
+            cell = number % len(designs)
+            rejected[cell] += rejections
+            refused[cell] += refusals
+            reasons[cell] = reason or reasons[cell]
+        if (refused == self.n_samples).all():
+            raise ValueError(f"No sample of n = {n} could be tested. {reasons[0]}")
+        for design, rejections, refusals, reason in zip(designs, rejected, refused, reasons, strict=True):
+            if refusals.max() > self.n_samples / 10:
+                warn(f"Many samples of {n} from {design.alternative.name} were refused; see n_refused. {reason}")
+            yield from self._rows(design, rejections, refusals, n_resamples)
+
+    def _tester(self, designs: Sequence[Design]) -> tuple[SharedNull | SeparateNulls, int]:
+        """It counts rejections at each level, and at that level's lower and upper end under simulation error."""
+        specs, alphas, first = list(self.tests.values()), np.array(self.alphas), designs[0]
+        if isinstance(first.censoring, TypeII) and all(design.is_ordered() for design in designs):
+            template = fit_template(self.model, first.n, first.censoring)
+            if template is not None:
+                self._check_replicates(template.n_resamples)
+                error = 2 * np.sqrt(alphas * (1 - alphas) / template.n_resamples)
+                return SharedNull(template, specs, np.r_[alphas, alphas - error, alphas + error]), template.n_resamples
+        enough = math.ceil(_REPLICATES_IN_TAIL / alphas.min()) - 1
+        model = clone(self.model).set_params(n_resamples=self.n_resamples or min(self.model.n_resamples, enough))
+        if model.method == "asymptotic":
+            return SeparateNulls(model, specs, np.tile(alphas, 3)), 0
+        self._check_replicates(model.n_resamples)
+        return SeparateNulls(model, specs, np.tile(alphas, 3)), model.n_resamples
+
+    def _check_replicates(self, n_resamples: int) -> None:
+        if min(self.alphas) * (n_resamples + 1) < 1:
+            raise ValueError(f"{n_resamples} replicates can never reject at alpha={min(self.alphas):g}.")
+
+    def _rows(
+        self, design: Design, rejected: IntArray, refused: IntArray, n_resamples: int
+    ) -> Iterator[dict[str, Any]]:
+        power, low, high = np.split(rejected / self.n_samples, 3, axis=1)
+        # A critical value that all samples share has an error that no number of samples averages out.
+        se = np.sqrt(power * (1 - power) / self.n_samples + ((high - low) / 4) ** 2)
+        for row, name in enumerate(self.tests):
+            for column, alpha in enumerate(self.alphas):
+                yield {
+                    "distribution": design.alternative.name,
+                    "n": design.n,
+                    "statistic": name,
+                    "alpha": alpha,
+                    "power": power[row, column],
+                    "se": se[row, column],
+                    "n_samples": self.n_samples,
+                    "n_resamples": n_resamples,
+                    "n_refused": refused[row],
+                }
+
+
+@dataclass(frozen=True)
+class _Blocks:
+    """The job that tests one block of samples. The designs take turns, so that early jobs are typical."""
+
+    tester: SharedNull | SeparateNulls
+    designs: Sequence[Design]
+    n_samples: int
+
+    @property
+    def per_design(self) -> int:
+        return -(-self.n_samples // self.tester.rows)
+
+    def __call__(self, number: int) -> tuple[IntArray, IntArray, str]:
+        block, cell = divmod(number, len(self.designs))
+        return self.tester(self.designs[cell], block, min(self.tester.rows, self.n_samples - block * self.tester.rows))
