@@ -48,8 +48,8 @@ class Definition:
     check: Callable[..., str | None] | None = None
     """Sees the observed sample alone. Raises `UnsuitedTestError` to refuse it, or returns a warning."""
     law: Callable[..., Law] | None = None
-    suggests: Mapping[str, str] = field(default_factory=dict)
-    """What a value far in the "upper" or "lower" tail points to."""
+    suggests: Mapping[str, str] | Callable[..., Mapping[str, str]] = field(default_factory=dict)
+    """What a value far in the "upper" or "lower" tail points to; or a function of the options that says so."""
     noise: float = 0.0
     """Absolute rounding error, for a statistic that can be all rounding error. Closer values are tied."""
     cacheable: bool = True
@@ -71,6 +71,11 @@ class BoundStatistic:
     @property
     def options(self) -> dict[str, Any]:
         return dict(self.settings)
+
+    @property
+    def suggests(self) -> Mapping[str, str]:
+        suggests = self.definition.suggests
+        return suggests(**self.options) if callable(suggests) else suggests
 
     @property
     def leaves(self) -> tuple["BoundStatistic", ...]:

@@ -183,5 +183,5 @@ def _observe(calibrated: Calibrated) -> Member:
     suggests = ""
     if not isinstance(test, BoundCombination):
         nearer = "upper" if upper[0] <= lower[0] else "lower"
-        suggests = test.definition.suggests.get(nearer if test.side == "two-sided" else test.side, "")
+        suggests = test.suggests.get(nearer if test.side == "two-sided" else test.side, "")
     return Member(test.label, float(law.values[0]), pvalue, test.side, suggests)
