@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, lazy, row_mean
-from reliagof.core.edf import HazardUniforms, SpacingUniforms
+from reliagof.core.edf import HazardUniforms, SpacingUniforms, Uniforms
 from reliagof.exponential import fitting
 from reliagof.weibull import fitting as weibull_fitting
 
@@ -38,7 +38,7 @@ class ExponentialBatch:
         return self.times if self.scale_is_known else self.y
 
     @lazy
-    def uniforms(self) -> HazardUniforms:
+    def uniforms(self) -> Uniforms:
         return HazardUniforms(self.values, n_left=self.n_left, n_right=self.n_right)
 
     @lazy

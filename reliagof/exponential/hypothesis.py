@@ -7,10 +7,11 @@ import numpy as np
 from reliagof.core.arrays import FloatArray
 from reliagof.core.catalog import TestSpec
 from reliagof.core.combination import Test
-from reliagof.core.statistic import BoundStatistic
+from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.exponential.batch import ExponentialBatch, KnownScaleBatch
 from reliagof.exponential.fitting import information
+from reliagof.exponential.statistics.ties import TiesError, name_ties
 from reliagof.exponential.statistics.transforms import is_blind_to_scale, is_rebuilt
 from reliagof.lifetimes.likelihood import log_likelihood
 from reliagof.lifetimes.ordered import OrderedHypothesis
@@ -59,6 +60,12 @@ class ExponentialHypothesis(OrderedHypothesis):
 
     def batch_of(self, times: FloatArray) -> ExponentialBatch:
         return self.make_batch(times / self._unit, self.sample.n_left, self.sample.n_right)
+
+    def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
+        try:
+            return super().vet(statistic, observed, method)
+        except TiesError as error:  # A batch has no unit, so the times are named here.
+            raise UnsuitedTestError(f"{error}{name_ties(self.sample.times)}") from None
 
     def refuse_if_blind(self, test: Test) -> None:
         """A test that is the same for every scale would pass a wrong one. Within a combination it does no harm."""

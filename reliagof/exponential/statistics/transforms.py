@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, TypeVar
 
@@ -17,9 +17,6 @@ from reliagof.exponential.statistics.registry import catalog
 from reliagof.samples.lifetimes import ORDERED_SCHEMES
 
 F = TypeVar("F", bound=Callable[..., FloatArray])
-
-RISING = "a failure rate that rises with age"
-FALLING = "a failure rate that falls with age"
 
 
 class Censoring(IntEnum):
@@ -55,6 +52,7 @@ class Formula:
     """Of spacings."""
     check: Callable[..., str | None] | None = None
     law: Callable[..., Law] | None = None
+    suggests: Mapping[str, str] = field(default_factory=dict)
 
     def __call__(self, batch: ExponentialBatch, *, transform: str | None, **options: Any) -> FloatArray:
         return self.function(self._sample(batch, transform), **options)
@@ -71,6 +69,10 @@ class Formula:
     def null_law(self, batch: ExponentialBatch, *, transform: str | None, **options: Any) -> Law:
         assert self.law is not None
         return self.law(self._sample(batch, transform), **options)
+
+    def directions(self, *, transform: str | None, **_: Any) -> Mapping[str, str]:
+        """The N transform forgets at what age each spacing came, so it tells nothing of the failure rate's course."""
+        return {} if transform == "n" else self.suggests
 
     def rebuilds(self, batch: ExponentialBatch, transform: str | None) -> bool:
         return batch.censored if transform == "rebuild" else not transform and Censoring.of(batch) > self.censoring
@@ -90,7 +92,6 @@ def register(
     title: str = "",
     options: Mapping[str, Domain] | None = None,
     transforms: tuple[str, ...] = ("n", "rebuild"),
-    suggests: Mapping[str, str] | None = None,
     **traits: Any,
 ) -> Callable[[F], F]:
     """Like `Catalog.register`, adding the option ``transform``. `traits` are the fields of a `Formula`."""
@@ -108,7 +109,7 @@ def register(
             defaults={**{key: parameters[key].default for key in domains}, "transform": None},
             check=formula.vet,
             law=formula.null_law if formula.law else None,
-            suggests=suggests or {},
+            suggests=formula.directions,
         )
         catalog.add(definition)
         return function
