@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from reliagof._version import __version__
-from reliagof.cli import verdict
+from reliagof.cli import power, verdict
 from reliagof.cli.models import MODELS
 
 BAD_INPUT = 2
@@ -37,6 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     for name, model in MODELS.items():
         verdict.configure(command(name, model.help), model)
+    power.configure(command("power", "power studies and sample sizes"))
     return parser
 
 

@@ -48,6 +48,13 @@ def row_mean(batch: FloatArray) -> FloatArray:
     return row_sum(batch) / batch.shape[1]
 
 
+def skewness_and_kurtosis(centered: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The third and fourth standardised moments of rows whose mean is 0."""
+    squares, n = centered * centered, centered.shape[1]
+    variance = row_mean(squares)
+    return row_dot(squares, centered) / (n * variance**1.5), row_dot(squares, squares) / (n * variance**2)
+
+
 def tail_sums(batch: FloatArray) -> FloatArray:
     """For each entry, its sum with all later ones in its row. Subtracting from the total would cancel."""
     return np.cumsum(batch[:, ::-1], axis=1)[:, ::-1]

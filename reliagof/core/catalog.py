@@ -3,7 +3,7 @@
 import difflib
 import inspect
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from reliagof.core.combination import TITLES, Combination, Test
@@ -28,6 +28,7 @@ class Preset:
     kinds: tuple[str, ...]
     domains: Mapping[str, Domain]
     defaults: Mapping[str, Any]
+    suggests: Mapping[str, str]
 
 
 Entry = Definition | Preset
@@ -60,13 +61,30 @@ class Catalog:
         return decorator
 
     def register_combination(
-        self, name: str, *, kinds: tuple[str, ...] = (), options: Mapping[str, Domain] | None = None
+        self,
+        name: str,
+        *,
+        kinds: tuple[str, ...] = (),
+        options: Mapping[str, Domain] | None = None,
+        suggests: Mapping[str, str] | None = None,
     ) -> Callable[[F], F]:
-        """Decorator for ``function(*, option=default, ...)`` that returns a `Combination`."""
+        """Decorator for ``function(*, option=default, ...)`` that returns a `Combination`.
+
+        `suggests` says, by label, what a member points to when it outdoes the others.
+        """
 
         def decorator(function: F) -> F:
             domains = options or {}
-            self.add(Preset(name, function, kinds=kinds, domains=domains, **_describe(function, domains)))
+            self.add(
+                Preset(
+                    name,
+                    function,
+                    kinds=kinds,
+                    domains=domains,
+                    suggests=suggests or {},
+                    **_describe(function, domains),
+                )
+            )
             return function
 
         return decorator
@@ -105,7 +123,8 @@ class Catalog:
         label = format_label(entry.name, {k: v for k, v in options.items() if v != _defaults(entry)[k]})
         if isinstance(entry, Preset):
             rule = entry.function(**options)
-            return rule._bind([self.resolve(member, kind) for member in rule.members], label, entry.title)
+            bound = rule._bind([self.resolve(member, kind) for member in rule.members])
+            return replace(bound, label=label, title=entry.title, suggests=entry.suggests)
         side = _SIDES[options.pop("side")] if entry.side == "two-sided" else entry.side
         return BoundStatistic(entry, tuple(options.items()), label, side)
 

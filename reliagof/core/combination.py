@@ -1,7 +1,7 @@
 """Several statistics joined into one test."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -79,12 +79,12 @@ class Combination:
     def _depth(self) -> int:
         return 1 + max((m._depth() for m in self.members if isinstance(m, Combination)), default=0)
 
-    def _bind(self, members: Sequence["Test"], label: str = "", title: str = "") -> "BoundCombination":
+    def _bind(self, members: Sequence["Test"]) -> "BoundCombination":
         options: dict[str, object] = {} if self.weights is None else {"weights": self.weights}
         if self.scale != "mad":
             options["scale"] = self.scale
-        label = label or format_label(self.method, options, [member.label for member in members])
-        return BoundCombination(self, tuple(members), label, title or TITLES[self.method])
+        label = format_label(self.method, options, [member.label for member in members])
+        return BoundCombination(self, tuple(members), label, TITLES[self.method])
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,7 @@ class BoundCombination:
     members: tuple["Test", ...]
     label: str
     title: str
+    suggests: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def side(self) -> Side:

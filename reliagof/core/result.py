@@ -199,9 +199,11 @@ class GOFResult:
     def _diagnosis(self) -> str:
         if not self.members:
             return f" This suggests {self.suggests}." if self.suggests else ""
-        leader = min(self.members, key=lambda member: member.pvalue)
-        suggestion = f", which suggests {leader.suggests}" if leader.suggests else ""
-        return f" The strongest evidence comes from {leader.label}{suggestion}."
+        smallest = min(member.pvalue for member in self.members)
+        # Several tie when each is beyond all its replicates.
+        leaders = [m for m in self.members if m.pvalue == smallest]
+        evidence = [m.label + (f", which suggests {m.suggests}" if m.suggests else "") for m in leaders]
+        return f" The strongest evidence comes from {'; and from '.join(evidence)}."
 
 
 def word_verdict(model: str, reject: bool, alpha: float, evidence: str) -> str:

@@ -1,7 +1,7 @@
 """Runs tests on a fitted hypothesis: vets them, simulates once, and assembles their results."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -153,7 +153,7 @@ class Trial:
             critical_values=calibrated.critical_values(self._alpha),
             null_distribution=null,
             null_weights=None if law.weights is None else read_only(law.weights[1:]),
-            members=tuple(map(_observe, calibrated.members)),
+            members=_observe_members(calibrated),
             suggests=whole.suggests,
         )
 
@@ -173,6 +173,12 @@ class Trial:
             _fit=hypothesis.summary,
             **fields,
         )
+
+
+def _observe_members(calibrated: Calibrated) -> tuple[Member, ...]:
+    in_company = calibrated.test.suggests if isinstance(calibrated.test, BoundCombination) else {}
+    members = map(_observe, calibrated.members)
+    return tuple(replace(member, suggests=in_company.get(member.label, member.suggests)) for member in members)
 
 
 def _observe(calibrated: Calibrated) -> Member:

@@ -17,6 +17,7 @@ from reliagof.core.parallel import run_jobs
 from reliagof.core.seeds import RandomState
 from reliagof.exceptions import warn
 from reliagof.power import alternatives, arguments
+from reliagof.power.alternatives.registry import Alternative
 from reliagof.power.censoring import TypeII
 from reliagof.power.design import Design
 from reliagof.power.pivotal import SharedNull, fit_template
@@ -105,7 +106,7 @@ class Study:
     n_samples: int
     n_resamples: int | None
 
-    def run(self, sources: Sequence[alternatives.Alternative], n: int, censoring: Any) -> Iterator[dict[str, Any]]:
+    def run(self, sources: Sequence[Alternative], n: int, censoring: Any) -> Iterator[dict[str, Any]]:
         """The table's rows for one sample size."""
         designs = [Design.build(self.model, source, n, censoring, self.model.random_state) for source in sources]  # type: ignore[arg-type]
         tester, n_resamples = self._tester(designs)

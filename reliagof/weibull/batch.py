@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, lazy, row_dot, row_mean
+from reliagof.core.arrays import FloatArray, lazy, row_dot, row_mean, skewness_and_kurtosis
 from reliagof.core.edf import HazardUniforms, SpacingUniforms
 from reliagof.weibull import fitting
 from reliagof.weibull.order_statistics import expected_gaps
@@ -72,9 +72,7 @@ class WeibullBatch:
 
     @lazy
     def skewness_and_kurtosis(self) -> tuple[FloatArray, FloatArray]:
-        squares, variance = self.centered**2, self.sum_of_squares / self.n
-        third, fourth = row_dot(squares, self.centered) / self.n, row_dot(squares, squares) / self.n
-        return third / variance**1.5, fourth / variance**2
+        return skewness_and_kurtosis(self.centered)
 
     @lazy
     def spacings(self) -> FloatArray:

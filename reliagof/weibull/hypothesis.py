@@ -11,10 +11,10 @@ from reliagof.samples.lifetimes import COMPLETE, TYPE_II_RIGHT, Lifetimes, Order
 from reliagof.weibull.batch import WeibullBatch
 from reliagof.weibull.fitting import information
 
-_RECOMMENDED = {COMPLETE: "t1", TYPE_II_RIGHT: "ad"}
+_RECOMMENDED = {COMPLETE: "omnibus", TYPE_II_RIGHT: "ad"}
 _SPACINGS_TESTS = ("los", "los_cm", "ts", "msf")
 _DEFAULT_TESTS = {
-    COMPLETE: ("ad", "cm", "watson", "ks", "ts", "los"),
+    COMPLETE: ("t1", "ad", "cm", "watson", "ks", "ok", "ts", "los", "st4", "cq_star"),
     TYPE_II_RIGHT: ("ad", "cm", "watson", "ks", *_SPACINGS_TESTS),
 }
 

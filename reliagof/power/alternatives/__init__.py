@@ -45,6 +45,8 @@ def resolve(spec: Any) -> Alternative:
     """A label, a frozen SciPy distribution or a function ``(rng, size)``."""
     if isinstance(spec, str):
         return look_up(parse_label(spec))
+    if isinstance(spec, Alternative):
+        return spec
     if hasattr(spec, "rvs"):
         return Alternative(_name_frozen(spec), partial(_draw_frozen, spec), independent=True)
     if callable(spec):

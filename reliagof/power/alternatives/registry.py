@@ -12,7 +12,7 @@ import numpy as np
 from reliagof.core.labels import Label, format_value
 from reliagof.core.options import Domain, number
 
-LIFETIMES, COUNTS, HISTORIES = "lifetimes", "counts", "histories"
+LIFETIMES, COUNTS, HISTORIES = "lifetimes", "counts", "history"
 
 Rng = np.random.Generator
 Size = int | tuple[int, ...]

@@ -20,3 +20,26 @@ def krit_maximum(*, scale: str = "mad") -> Combination:
 def krit_sum(*, scale: str = "mad") -> Combination:
     """Krit's sum of two Wald statistics."""
     return Combination(_KRIT_MEMBERS, "sum", scale=scale)
+
+
+# Offsets were fitted for mean power at n = 20, 50 and 100, on samples other than those that the docs report.
+_OMNIBUS_OFFSETS = {
+    "ad": 0.0,
+    "mw_signed(side=upper)": 0.0,
+    "pgw_estimate(side=upper)": 0.2,
+    "min_residual(side=upper)": -1.0,
+    "min_residual(side=lower)": -2.5,
+    "max_residual(side=lower)": -2.0,
+    "bimodality": -1.5,
+}
+
+
+@catalog.register_combination(
+    "omnibus",
+    kinds=(COMPLETE,),
+    # When ad outdoes the members that watch the tails, the misfit is in the middle.
+    suggests={"ad": "two populations, or another bend in the middle of the probability plot"},
+)
+def omnibus() -> Combination:
+    """Soft maximum of seven complementary tests."""
+    return Combination(list(_OMNIBUS_OFFSETS), "soft_max", list(_OMNIBUS_OFFSETS.values()))
