@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from reliagof.exceptions import GOFWarning as GOFWarning
     from reliagof.exceptions import UnsuitedTestError as UnsuitedTestError
     from reliagof.exponential import ExponentialGOF as ExponentialGOF
-    from reliagof.io import read as read
+    from reliagof.io.reader import read as read
     from reliagof.weibull import WeibullGOF as WeibullGOF
 
 # Names load on first use, so that the command line starts without SciPy or scikit-learn.
@@ -28,7 +28,7 @@ _HOMES = {
     "Statistic": "core.statistic",
     "UnsuitedTestError": "exceptions",
     "WeibullGOF": "weibull",
-    "read": "io",
+    "read": "io.reader",
 }
 _SUBPACKAGES = ["datasets", "power"]
 

@@ -1,5 +1,1 @@
-"""Read users' files into the library's layouts."""
-
-from reliagof.io.reader import read
-
-__all__ = ["read"]
+"""Reads users' files into the library's layouts. The command line imports `options` alone, to start quickly."""
