@@ -50,10 +50,21 @@ class ExponentialHypothesis(OrderedHypothesis):
         return {"scale": self._estimate / np.sqrt(curvature)}
 
     def recommended(self, method: str) -> TestSpec:
-        return "ad"
+        if method != "asymptotic":
+            return "shape_scale" if self.scale_is_known else "shape"
+        # A combination has no law. Under left censoring, a tie would leave a logarithm of 0 in ad and co.
+        if self.sample.n_left:
+            return "cm(transform=rebuild)" if self.scale_is_known else "gini"
+        if self.scale_is_known:
+            return "ad(transform=rebuild)" if self.sample.n_right else "ad"
+        return "co"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return ("ad", "cm", "watson", "ks")
+        others = ("mttf",) if self.scale_is_known else ("co", "gini", "bs_star", "lm")
+        if method != "asymptotic":
+            return ("ad", "cm", "watson", "ks", *others)
+        transform = "(transform=rebuild)" if self._batch.censored else ""
+        return (*(label + transform for label in ("cm", "watson", "ks")), *others)
 
     def observed(self, rng: np.random.Generator) -> ExponentialBatch:
         return self._batch

@@ -1,13 +1,15 @@
 """Tests on one moment of the lifetimes."""
 
 import numpy as np
+from scipy.special import digamma, polygamma
 
-from reliagof.core.arrays import FloatArray, row_mean
+from reliagof.core.arrays import FloatArray, row_mean, row_sum
 from reliagof.core.statistic import Law
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.exponential.batch import ExponentialBatch
 from reliagof.exponential.laws import scipy_law
-from reliagof.exponential.statistics.directions import UPPER_IF_FALLING, UPPER_IF_RISING
+from reliagof.exponential.statistics.directions import UPPER_IF_FALLING, UPPER_IF_HIGH_AT_FIRST, UPPER_IF_RISING
+from reliagof.exponential.statistics.ties import refuse_zero_lifetimes
 from reliagof.exponential.statistics.transforms import Censoring, register
 
 
@@ -26,6 +28,23 @@ def _epps_pulley_law(batch: ExponentialBatch) -> Law:
 def epps_pulley(batch: ExponentialBatch) -> FloatArray:
     """Epps-Pulley: the Laplace transform at the mean life."""
     return np.sqrt(48 * batch.n) * (row_mean(np.exp(-batch.y)) - 0.5)
+
+
+def _moran_law(batch: ExponentialBatch) -> Law:
+    # Bartlett's usual chi-square law has a mean that is 1% off, which tells in large samples.
+    n = batch.n
+    mean, variance = 2 * n * (digamma(n) - digamma(1) - np.log(n)), 4 * n * (polygamma(1, 1) - n * polygamma(1, n))
+    return Law(
+        scipy_law("gamma", mean**2 / variance, scale=variance / mean),
+        "the gamma law with the statistic's exact mean and variance",
+        "The gamma law of moran is rough below p = 0.01. method='auto' is exact.",
+    )
+
+
+@register("moran", side="two-sided", check=refuse_zero_lifetimes, law=_moran_law, suggests=UPPER_IF_HIGH_AT_FIRST)
+def moran(batch: ExponentialBatch) -> FloatArray:
+    """Moran's (or Bartlett's) comparison of the geometric mean with the arithmetic one."""
+    return -2 * row_sum(batch.log_y)
 
 
 def _require_known_scale(batch: ExponentialBatch) -> None:

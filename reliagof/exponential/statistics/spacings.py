@@ -15,7 +15,12 @@ from reliagof.core.statistic import Law
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.exponential import laws
 from reliagof.exponential.batch import ExponentialBatch
-from reliagof.exponential.statistics.directions import UPPER_IF_FALLING, UPPER_IF_HUMP, UPPER_IF_RISING
+from reliagof.exponential.statistics.directions import (
+    UPPER_IF_FALLING,
+    UPPER_IF_HUMP,
+    UPPER_IF_LOW_AT_FIRST,
+    UPPER_IF_RISING,
+)
 from reliagof.exponential.statistics.ties import TiesError
 from reliagof.exponential.statistics.transforms import Censoring, register
 
@@ -100,7 +105,7 @@ _register_ratio(
     "lm1",
     "Lin-Mudholkar ratio of the first spacings to the middle ones",
     _early,
-    {"upper": "a failure rate that is low at first", "lower": "a failure rate that is high at first"},
+    UPPER_IF_LOW_AT_FIRST,
 )
 _register_ratio(
     "lm2",
