@@ -1,12 +1,13 @@
 """Statistics: pure functions from a batch of samples to one number per row."""
 
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, read_only
+from reliagof.core.arrays import FloatArray, IntArray, read_only
 from reliagof.core.labels import NAME
 from reliagof.core.options import Domain, one_of
 
@@ -19,6 +20,18 @@ class Batch(Protocol):
     @property
     def values(self) -> FloatArray:
         """What a user's own `Statistic` is given: shape (replicates, n)."""
+
+
+class RaggedBatch(ABC):
+    """A batch whose samples differ in size. A user's own `Statistic` is given those of one size at a time."""
+
+    @abstractmethod
+    def __len__(self) -> int:
+        """The number of samples."""
+
+    @abstractmethod
+    def parts(self) -> Iterator[tuple[IntArray, FloatArray]]:
+        """Rows whose samples have one size, and those samples. A row that is in no part has no value."""
 
 
 @dataclass(frozen=True)
@@ -130,7 +143,15 @@ class Statistic:
         return BoundStatistic(definition, (), self.label, self.side)
 
     def _evaluate(self, batch: Batch) -> FloatArray:
-        samples = read_only(batch.values.view())
+        if not isinstance(batch, RaggedBatch):
+            return self._apply(batch.values)
+        values = np.full(len(batch), np.nan)
+        for rows, samples in batch.parts():
+            values[rows] = self._apply(samples)
+        return values
+
+    def _apply(self, samples: FloatArray) -> FloatArray:
+        samples = read_only(samples.view())
         values = np.asarray(self.function(samples), dtype=float)
         if values.shape != samples.shape[:1]:
             raise ValueError(

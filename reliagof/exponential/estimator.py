@@ -7,6 +7,7 @@ from reliagof.core.options import NONE, number
 from reliagof.core.seeds import RandomState
 from reliagof.exponential.hypothesis import ExponentialHypothesis
 from reliagof.exponential.statistics import catalog
+from reliagof.field.hypothesis import FieldHypothesis
 from reliagof.lifetimes.estimator import LifetimeGOF
 from reliagof.samples.lifetimes import Lifetimes
 
@@ -87,7 +88,7 @@ class ExponentialGOF(LifetimeGOF):
     def _hypothesize(self, lifetimes: Lifetimes) -> Hypothesis:
         sample = lifetimes.ordered()
         if sample is None:
-            raise ValueError("Only complete and type-II censored samples can be tested.")
+            return FieldHypothesis.exponential(lifetimes, self.resolution, self.scale)
         return ExponentialHypothesis(lifetimes, sample, self.scale)
 
     def _resolve(self, spec: TestSpec) -> Test:

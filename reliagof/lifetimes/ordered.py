@@ -1,14 +1,15 @@
 """Complete and type-II censored samples, whose tests are exact by pivotal simulation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray
+from reliagof.core.arrays import FloatArray, lazy
 from reliagof.core.hypothesis import Hypothesis, NullRequest
 from reliagof.core.sampler import Sampler
-from reliagof.core.statistic import Batch
+from reliagof.core.statistic import Batch, BoundStatistic
+from reliagof.lifetimes.advice import few_failures_caution, few_failures_note, rounding_caution
 from reliagof.samples.lifetimes import Lifetimes, OrderedSample
 
 MIN_FAILURES = 3
@@ -85,3 +86,24 @@ class OrderedHypothesis(Hypothesis):
 
     def null(self, request: NullRequest) -> Sampler:
         return PivotalSampler(self.make_batch, len(self.sample.times), self.sample.n_left, self.sample.n_right)
+
+    def simulate(self, rng: np.random.Generator, size: int) -> list[Lifetimes]:
+        """Data sets from the fitted model, censored as the data were."""
+        sample = self.sample
+        hazards = sorted_exponentials(rng, size, len(sample.times), sample.n_left, sample.n_right)
+        quantity = np.array([sample.n_left, *[1] * len(sample.times), sample.n_right])
+        return [
+            Lifetimes.merged(np.r_[0.0, times, times[-1]], np.r_[times[0], times, np.inf], quantity)
+            for times in self.params["scale"] * hazards ** (1 / self.params.get("shape", 1.0))
+        ]
+
+    def cautions(self, method: str) -> Sequence[str]:
+        return self._cautions
+
+    def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
+        return [note] if (note := few_failures_note(self.lifetimes)) else []
+
+    @lazy
+    def _cautions(self) -> list[str]:
+        cautions = rounding_caution(self.lifetimes, **self.params), few_failures_caution(self.lifetimes)
+        return [caution for caution in cautions if caution]

@@ -3,6 +3,7 @@
 from reliagof.core.catalog import TestSpec
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.core.seeds import RandomState
+from reliagof.field.hypothesis import FieldHypothesis
 from reliagof.lifetimes.estimator import LifetimeGOF
 from reliagof.samples.lifetimes import Lifetimes
 from reliagof.weibull.hypothesis import WeibullHypothesis
@@ -73,6 +74,6 @@ class WeibullGOF(LifetimeGOF):
 
     def _hypothesize(self, lifetimes: Lifetimes) -> Hypothesis:
         sample = lifetimes.ordered()
-        if sample is None:
-            raise ValueError("Only complete and type-II censored samples can be tested.")
+        if sample is None or lifetimes.n_failures == 1:  # A lone failure at the end has no estimate, and is told so.
+            return FieldHypothesis.weibull(lifetimes, self.resolution)
         return WeibullHypothesis(lifetimes, sample)

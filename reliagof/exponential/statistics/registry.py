@@ -1,5 +1,6 @@
 """The catalogue of the exponential family."""
 
 from reliagof.core.catalog import Catalog
+from reliagof.field.statistics import exponential_catalog
 
-catalog = Catalog()
+catalog = Catalog(exponential_catalog)

@@ -4,9 +4,10 @@ from functools import partial
 
 from reliagof.core.catalog import Catalog
 from reliagof.core.options import one_of
+from reliagof.field.statistics import weibull_catalog
 from reliagof.samples.lifetimes import COMPLETE
 
-catalog = Catalog()
+catalog = Catalog(weibull_catalog)
 
 for_complete_data = partial(catalog.register, kinds=(COMPLETE,))
 

@@ -1,0 +1,151 @@
+"""Recognises how lifetimes were observed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray
+from reliagof.samples.lifetimes import Lifetimes
+
+TYPE_I = "type-I right-censored"
+RANDOM = "randomly right-censored"
+LEFT = "left-censored"
+DOUBLE = "doubly censored"
+ROUNDED = "rounded"
+ROUNDED_CENSORED = "rounded and right-censored"
+GROUPED = "grouped"
+CURRENT_STATUS = "current-status"
+INTERVAL = "interval-censored"
+MIXED = "mixed exact and interval-censored"
+
+RIGHT_CENSORED_SCHEMES = (TYPE_I, RANDOM)
+INTERVAL_SCHEMES = (LEFT, DOUBLE, ROUNDED, ROUNDED_CENSORED, GROUPED, CURRENT_STATUS, INTERVAL, MIXED)
+
+# In steps. It passes a step such as 1/3 or 1/24 that was printed with a few digits.
+ON_GRID = 2e-3
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Cells with edges at ``origin + k * step``; the first runs from 0 to `origin`."""
+
+    origin: float
+    step: float
+
+    def holds(self, times: FloatArray) -> bool:
+        """Whether all these times are edges."""
+        steps = (times - self.origin) / self.step
+        return bool((np.abs(steps - np.rint(steps)) < ON_GRID).all())
+
+    def cells(self, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The ends of the cell that holds each time."""
+        index = np.maximum(0, np.ceil((times - self.origin) / self.step))
+        return np.maximum(0, self.origin + (index - 1) * self.step), self.origin + index * self.step
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """How lifetimes were observed.
+
+    Attributes
+    ----------
+    kind
+    lifetimes
+        What the tests see. On a grid, no cell reaches beyond the end of observation.
+    grid
+        The cells that all failures share: a lattice, or their positive edges.
+    remark
+        What the tests do not see, if anything.
+    """
+
+    kind: str
+    lifetimes: Lifetimes
+    grid: Lattice | FloatArray | None = None
+    remark: str = ""
+
+    @property
+    def n_checkpoints(self) -> float:
+        """At how many times the data could show the distribution function."""
+        lifetimes = self.lifetimes
+        if self.kind != CURRENT_STATUS and self.grid is None:
+            return np.inf
+        ends = np.append(lifetimes.lower, lifetimes.upper)
+        ends = np.unique(ends[(ends > 0) & (ends < np.inf)])
+        if isinstance(self.grid, Lattice):
+            if end_of_observation(lifetimes) == np.inf:
+                return np.inf
+            return float(np.ceil((ends[-1] - self.grid.origin) / self.grid.step - ON_GRID) + 1)
+        return len(ends)
+
+
+def recognise(lifetimes: Lifetimes, resolution: float | None = None) -> Scheme:
+    """The simplest scheme that could have given these lifetimes, to which any `resolution` was applied already."""
+    failed = ~lifetimes.suspended
+    lower, upper, stops = lifetimes.lower[failed], lifetimes.upper[failed], lifetimes.lower[~failed]
+    exact, left = lower == upper, lower == 0
+    if exact.all():
+        return Scheme(TYPE_I if len(stops) == 1 and (upper <= stops[0]).all() else RANDOM, lifetimes)
+    if exact.any():
+        return Scheme(MIXED if not (exact | left).all() else DOUBLE if len(stops) else LEFT, lifetimes)
+    if resolution is not None and (lattice := _lattice(lower, upper, resolution)):
+        return _rounded(lifetimes, lattice)
+    if left.all():
+        return Scheme(CURRENT_STATUS, lifetimes)
+    inner = (upper - lower)[~left]
+    grid = _lattice(lower, upper, float(np.median(inner))) if len(inner) > 1 else None
+    cells = grid or _edges(lower, upper, stops)
+    return Scheme(INTERVAL, lifetimes) if cells is None else Scheme(GROUPED, _cut_at_end(lifetimes), cells)
+
+
+def end_of_observation(lifetimes: Lifetimes) -> float:
+    """The last suspension, unless some unit is known to have outlasted it."""
+    last = lifetimes.lower[lifetimes.suspended].max(initial=0.0)
+    return float(last) if last > lifetimes.lower[~lifetimes.suspended].max(initial=0.0) else np.inf
+
+
+def _lattice(lower: FloatArray, upper: FloatArray, step: float) -> Lattice | None:
+    """The lattice of this step whose cells the intervals are, if there is one."""
+    origin = float(upper[0] % step)
+    lattice = Lattice(origin if origin > ON_GRID * step else step, step)
+    starts = np.maximum(0, upper - step)
+    return lattice if lattice.holds(upper) and (np.abs(lower - starts) < ON_GRID * step).all() else None
+
+
+def _edges(lower: FloatArray, upper: FloatArray, stops: FloatArray) -> FloatArray | None:
+    """The edges of intervals that tile the time axis but for a few empty cells.
+
+    Scattered intervals that merely happen not to overlap are no grid: their gaps would pass for empty cells.
+    """
+    gaps = lower - np.append(0.0, upper[:-1])
+    slack = 1e-9 * lower
+    if (gaps < -slack).any() or 2 * np.count_nonzero(gaps > slack) > len(gaps):
+        return None
+    # A suspension outside every occupied cell marks an inspection too.
+    following = np.minimum(np.searchsorted(upper, stops), len(upper) - 1)
+    outside = (stops < lower[following]) | (stops > upper[-1])
+    edges = np.unique(np.concatenate([lower[gaps > slack], upper, stops[outside]]))
+    return edges[edges > 0]
+
+
+def _cut_at_end(lifetimes: Lifetimes) -> Lifetimes:
+    """No failure is seen once observation has ended, so the last cell ends then too."""
+    upper = np.where(lifetimes.suspended, np.inf, np.minimum(lifetimes.upper, end_of_observation(lifetimes)))
+    return Lifetimes.merged(lifetimes.lower, upper, lifetimes.quantity)
+
+
+def _rounded(lifetimes: Lifetimes, lattice: Lattice) -> Scheme:
+    """Rounded failures. If the end of observation looks rounded too, its cell was watched for an unknown time.
+
+    The number of failures in that cell then says nothing of the model, and the tests stop where it begins.
+    """
+    kind = ROUNDED_CENSORED if lifetimes.suspended.any() else ROUNDED
+    end, half = end_of_observation(lifetimes), lattice.step / 2
+    if end == np.inf or end < lattice.origin or not lattice.holds(np.array([end - half])):
+        return Scheme(kind, _cut_at_end(lifetimes), lattice)
+    late = lifetimes.lower > end - half * (1 + 4 * ON_GRID)
+    lower, upper = np.where(late, end - half, lifetimes.lower), np.where(late, np.inf, lifetimes.upper)
+    remark = (
+        f"The last suspensions, at {end:g}, may be rounded like the failures, so the tests follow the units only "
+        f"up to {end - half:g}. If that time is exact, give the failures' intervals as lower and upper instead."
+    )
+    return Scheme(kind, Lifetimes.merged(lower, upper, lifetimes.quantity), lattice, remark)

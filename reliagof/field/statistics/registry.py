@@ -1,0 +1,13 @@
+"""The catalogues of field data, which those of the two families include."""
+
+from reliagof.core.catalog import Catalog
+from reliagof.field.schemes import INTERVAL_SCHEMES, RIGHT_CENSORED_SCHEMES
+
+FIELD_SCHEMES = (*RIGHT_CENSORED_SCHEMES, *INTERVAL_SCHEMES)
+
+shared_catalog = Catalog()
+weibull_catalog = Catalog(shared_catalog)
+exponential_catalog = Catalog(shared_catalog)
+
+# Tables with equal counts are tied, however closely their fits were solved.
+FIT_NOISE = 1e-8

@@ -1,0 +1,141 @@
+"""Score tests for a term g(z) added to the log hazard, where z is the fitted cumulative hazard and y = ln z.
+
+Each is signed, and near standard normal: positive when the units fail more than fitted where g is large.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray, lazy, row_dot, row_sum
+from reliagof.exceptions import UnsuitedTestError
+from reliagof.field.batch import FieldBatch
+from reliagof.field.fitting import Model
+from reliagof.field.statistics.registry import FIELD_SCHEMES, FIT_NOISE, exponential_catalog, shared_catalog
+
+Term = tuple[int, int]
+"""(p, k) stands for z ** p * y ** k."""
+
+RATE, SHAPE, CURVATURE, TAIL = (0, 0), (0, 1), (0, 2), (1, 0)
+OPTIONAL = False
+
+
+class HazardTerms:
+    """The scores of the terms, and their information."""
+
+    def __init__(self, batch: FieldBatch) -> None:
+        self._batch = batch
+        # Every unit, at the last time that it is known to have worked.
+        self._y, self._z = np.hstack([batch.start_y, batch.stop_y]), np.hstack([batch.start_z, batch.stop_z])
+        self._products = {RATE: np.hstack([batch.failed, batch.suspended]) * self._z}
+        self._exposures: dict[Term, FloatArray] = {}
+
+    def standardised(self, term: Term, others: Sequence[Term]) -> FloatArray:
+        """The part of a term's score that the `others` do not explain, over its standard deviation."""
+        terms = [*others, term]
+        scores = np.array([row_dot(self._weights, self._means[g]) - self._exposure(g) for g in terms])
+        matrix = np.array([[self._information(g, h) for h in terms] for g in terms])
+        for _ in others:
+            factors = matrix[1:, 0] / matrix[0, 0]
+            scores, matrix = scores[1:] - factors * scores[0], matrix[1:, 1:] - factors[:, None] * matrix[0, 1:]
+        return scores[0] / np.sqrt(matrix[0, 0])
+
+    def _information(self, g: Term, h: Term) -> FloatArray:
+        """For exact times, the expected information given the exposure; for intervals, the observed one.
+
+        The latter needs no knowledge of the inspections, but is singular when the failures fill few intervals. It
+        gets one failure's worth of the former.
+        """
+        batch, expected = self._batch, self._exposure((g[0] + h[0], g[1] + h[1]))
+        if batch.exact and not OPTIONAL:
+            return expected
+        return row_dot(self._curvatures * self._means[g], self._means[h]) + expected / np.maximum(batch.n_failures, 1)
+
+    def _exposure(self, term: Term) -> FloatArray:
+        """The integral of a term over the hazard that each unit is known to have survived, by parts."""
+        if term not in self._exposures:
+            p, k = term
+            lower = k * self._exposure((p, k - 1)) if k else 0.0
+            self._exposures[term] = (row_sum(self._product(term)) - lower) / (p + 1)
+        return self._exposures[term]
+
+    def _product(self, term: Term) -> FloatArray:
+        if term not in self._products:
+            p, k = term
+            self._products[term] = self._product((p, k - 1)) * self._y if k else self._product((p - 1, 0)) * self._z
+        return self._products[term]
+
+    @lazy
+    def _weights(self) -> FloatArray:
+        batch = self._batch
+        return batch.failed if batch.exact else batch.failed * batch.damping
+
+    @lazy
+    def _curvatures(self) -> FloatArray:
+        return self._weights * (self._batch.damping + self._batch.gains)
+
+    @lazy
+    def _means(self) -> dict[Term, FloatArray]:
+        """Each term's mean over the hazard that each failure's interval holds."""
+        batch, y = self._batch, self._batch.y
+        if batch.exact:
+            return {RATE: np.ones_like(y), SHAPE: y, CURVATURE: y * y, TAIL: batch.z}
+        # The distance of ln z from the interval's end follows a truncated exponential law.
+        first = 1 - batch.narrowness
+        second = 2 * first - batch.narrowness * batch.spans
+        return {
+            RATE: np.ones_like(y),
+            SHAPE: y - first,
+            CURVATURE: y * (y - 2 * first) + second,
+            TAIL: (batch.start_z + batch.z) / 2,
+        }
+
+
+def _needs_a_given_scale(batch: FieldBatch) -> None:
+    if batch.model is not Model.KNOWN_EXPONENTIAL:
+        raise UnsuitedTestError("it tests a given scale, and is 0 for a fitted one. Give scale.")
+
+
+_SCORE = {"side": "two-sided", "kinds": FIELD_SCHEMES, "noise": FIT_NOISE}
+_for_both, _for_exponential = (partial(c.register, **_SCORE) for c in (shared_catalog, exponential_catalog))
+
+
+@_for_exponential(
+    "rate_score",
+    check=_needs_a_given_scale,
+    suggests={"upper": "a shorter mean life than the one given", "lower": "a longer mean life than the one given"},
+)
+def rate_score(batch: FieldBatch) -> FloatArray:
+    """Failures seen less failures expected: the one-sample log-rank test."""
+    return batch.shared(HazardTerms).standardised(RATE, [])
+
+
+@_for_exponential("shape_score", suggests={"upper": "an increasing failure rate", "lower": "a decreasing failure rate"})
+def shape_score(batch: FieldBatch) -> FloatArray:
+    """Score test for a Weibull shape other than 1, under any censoring."""
+    return batch.shared(HazardTerms).standardised(SHAPE, [RATE])
+
+
+@_for_both(
+    "curvature_score",
+    suggests={
+        "upper": "more early and late failures than fitted, as from a bathtub hazard or competing failure modes",
+        "lower": "fewer early and late failures than fitted, as from a lognormal law or a failure-free period",
+    },
+)
+def curvature_score(batch: FieldBatch) -> FloatArray:
+    """Score test for a bend in the log hazard against log time."""
+    return batch.shared(HazardTerms).standardised(CURVATURE, [RATE, SHAPE])
+
+
+@_for_both(
+    "tail_score",
+    suggests={
+        "upper": "a hazard that rises faster than fitted among the oldest units, as from wear-out",
+        "lower": "a hazard that falls below the fitted one among the oldest units, as from a stronger subpopulation",
+    },
+)
+def tail_score(batch: FieldBatch) -> FloatArray:
+    """Score test for a change in the hazard of the oldest units."""
+    return batch.shared(HazardTerms).standardised(TAIL, [RATE, SHAPE] if batch.model is Model.WEIBULL else [RATE])
