@@ -11,7 +11,7 @@ from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.exponential.batch import ExponentialBatch, KnownScaleBatch
 from reliagof.exponential.fitting import information
-from reliagof.exponential.statistics.ties import TiesError, name_ties
+from reliagof.exponential.statistics.ties import TiesError, is_heavily_tied, name_ties
 from reliagof.exponential.statistics.transforms import is_blind_to_scale, is_rebuilt
 from reliagof.lifetimes.likelihood import log_likelihood
 from reliagof.lifetimes.ordered import OrderedHypothesis
@@ -34,6 +34,8 @@ class ExponentialHypothesis(OrderedHypothesis):
             subject = "The times and the given scale" if self.scale_is_known else "The times"
             raise ValueError(f"{subject} span more than {MAX_DECADES} orders of magnitude. Check their units.")
         self._batch = self.batch_of(sample.times[None, :])
+        # Continuous data have no ties, so choosing the test by them leaves it exact.
+        self._is_coarse = is_heavily_tied(self._batch) and self._batch.n_spacings >= 4
         self._estimate = self._unit * float(self._batch.scale[0])
         if not 0 < self._estimate < np.inf:
             raise ValueError("The fitted scale is beyond floating point. Give the times in another unit.")
@@ -50,21 +52,17 @@ class ExponentialHypothesis(OrderedHypothesis):
         return {"scale": self._estimate / np.sqrt(curvature)}
 
     def recommended(self, method: str) -> TestSpec:
-        if method != "asymptotic":
-            return "shape_scale" if self.scale_is_known else "shape"
-        # A combination has no law. Under left censoring, a tie would leave a logarithm of 0 in ad and co.
-        if self.sample.n_left:
-            return "cm(transform=rebuild)" if self.scale_is_known else "gini"
-        if self.scale_is_known:
-            return "ad(transform=rebuild)" if self.sample.n_right else "ad"
-        return "co"
+        if method == "asymptotic":  # A combination has no law.
+            return self._with_law("cm")
+        if self._is_coarse:
+            return "soft_max(bs_star,mttf)" if self.scale_is_known else "bs_star"
+        return "shape_scale" if self.scale_is_known else "shape"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         others = ("mttf",) if self.scale_is_known else ("co", "gini", "bs_star", "lm")
-        if method != "asymptotic":
-            return ("ad", "cm", "watson", "ks", *others)
-        transform = "(transform=rebuild)" if self._batch.censored else ""
-        return (*(label + transform for label in ("cm", "watson", "ks")), *others)
+        if method == "asymptotic":
+            return (*map(self._with_law, ("watson", "ks")), *others)
+        return ("ad", "cm", "watson", "ks", *others)
 
     def observed(self, rng: np.random.Generator) -> ExponentialBatch:
         return self._batch
@@ -94,9 +92,17 @@ class ExponentialHypothesis(OrderedHypothesis):
                 f"data alone would put it at {self._estimate:.6g}. The p-value holds only if the scale was chosen "
                 "without these data."
             )
+        if self._is_coarse and method != "asymptotic" and any(s.label == "bs_star" for s in statistics):
+            notes.append(
+                "Over a third of the failures repeat an earlier time, so the recommended test rests on bs_star, "
+                "which rounding misleads less than shape."
+            )
         if any(is_rebuilt(statistic, self._batch) for statistic in statistics):
             notes.append(
                 f"Statistics of complete samples are taken on the {self._batch.n_spacings:,} lifetimes rebuilt from "
                 "the spacings between the failures. Under the model those are exactly a complete exponential sample."
             )
         return notes
+
+    def _with_law(self, distance: str) -> str:
+        return f"{distance}(transform=rebuild)" if self._batch.censored else distance

@@ -6,13 +6,14 @@ the evidence.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, read_only, row_dot, row_sum
 from reliagof.exponential.batch import ExponentialBatch
 from reliagof.exponential.statistics.directions import UPPER_IF_HUMP, UPPER_IF_RISING
+from reliagof.exponential.statistics.ties import is_heavily_tied
 from reliagof.exponential.statistics.transforms import Censoring, register
 
 # So many ranks stand for all the failures hidden by left censoring.
@@ -44,13 +45,22 @@ def _score(batch: ExponentialBatch, degree: int) -> FloatArray:
     return math.sqrt(s + m) * row_dot(waits, _contrasts(m, s, batch.n_right)[degree - 1]) / row_sum(waits)
 
 
-@register("slope", side="two-sided", censoring=Censoring.ANY, suggests=UPPER_IF_RISING)
+def _warn_of_rounding(batch: ExponentialBatch) -> str | None:
+    if not is_heavily_tied(batch):
+        return None
+    return "it leans on the earliest failures, and with so many ties may reject for their rounding. Use bs_star."
+
+
+_register = partial(register, side="two-sided", censoring=Censoring.ANY, check=_warn_of_rounding)
+
+
+@_register("slope", suggests=UPPER_IF_RISING)
 def slope(batch: ExponentialBatch) -> FloatArray:
     """Slope of the failure rate against age, on logarithmic axes."""
     return -_score(batch, 1)
 
 
-@register("bend", side="two-sided", censoring=Censoring.ANY, suggests=UPPER_IF_HUMP)
+@_register("bend", suggests=UPPER_IF_HUMP)
 def bend(batch: ExponentialBatch) -> FloatArray:
     """Bend of the failure rate against age, on logarithmic axes: a hump or a bathtub."""
     return _score(batch, 2)

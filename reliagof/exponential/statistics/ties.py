@@ -22,6 +22,12 @@ def refuse_zero_lifetimes(batch: ExponentialBatch) -> None:
         raise TiesError("tied failure times give a spacing of 0, whose logarithm is infinite")
 
 
+def is_heavily_tied(batch: ExponentialBatch) -> bool:
+    """Whether over a third of the failures repeat an earlier time. The earliest are then lost in the rounding."""
+    [times] = batch.times
+    return bool(3 * np.count_nonzero(np.diff(times) == 0) > len(times))
+
+
 def name_ties(sorted_times: FloatArray) -> str:
     """A sentence that lists the tied times, if there are any."""
     tied = np.unique(sorted_times[1:][np.diff(sorted_times) == 0])
