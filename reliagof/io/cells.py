@@ -1,11 +1,16 @@
 """Cells, rows and columns as they come from a file, before they mean anything."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 Row = tuple[str, ...]
+Floats = NDArray[np.float64]
 
 
 class Stored(str):
@@ -78,6 +83,11 @@ class Column:
         """The refusal of the first cell with this value."""
         return self.error(self.cells.index(cell), problem)
 
+    def refuse_where(self, bad: ArrayLike, problem: str) -> None:
+        """Raise the refusal of the first row that is `bad`, if any is."""
+        if np.any(bad):
+            raise self.error(int(np.argmax(bad)), problem)
+
 
 _MISSING = frozenset(
     ["", "*", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", "na", "n/a", "#n/a", "nan", "nat", "null"]
@@ -92,9 +102,19 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def first(row: Row) -> str:
+    """The first cell that holds something."""
+    return row[0] or next(filter(None, row))
+
+
+def width(row: Row) -> int:
+    """How many cells hold something."""
+    return len(row) - row.count("")
+
+
 def tidy(text: str) -> str:
-    """Text without invisible characters, and with plain digits and minus signs."""
-    text = _INVISIBLE.sub("", text).replace("\N{MINUS SIGN}", "-")
+    """Text without invisible characters, and with plain digits, minus signs and accents."""
+    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\N{MINUS SIGN}", "-")
     return _FULL_WIDTH.sub(lambda match: chr(ord(match[0]) - 0xFEE0), text)
 
 

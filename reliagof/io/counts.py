@@ -1,6 +1,5 @@
 """Lists and frequency tables of counts."""
 
-from itertools import chain, repeat
 from typing import Any
 
 from reliagof.io import limits
@@ -22,8 +21,7 @@ def read_counts(roles: Roles, separator: str, notes: list[str]) -> tuple[dict[st
     column = roles["count"]
     if "status" in roles:
         states = lifetime_states(roles["status"], roles.options, notes)
-        if set(states) != {FAILED}:
-            raise column.error([state == FAILED for state in states].index(False), _CENSORED)
+        column.refuse_where(states != FAILED, _CENSORED)
     if bounded := next((cell for cell in column.distinct if not cell.isdigit() and split_bounds(cell)), None):
         raise column.refuse(bounded, _CENSORED)
 
@@ -32,19 +30,22 @@ def read_counts(roles: Roles, separator: str, notes: list[str]) -> tuple[dict[st
     counts = numbers.integers(column)
     if "quantity" in roles:
         frequencies = numbers.integers(roles["quantity"])
-        if not 0 < sum(frequencies) <= limits.MAX_ROWS:
+        total = sum(frequencies.tolist())
+        if not 0 < total <= limits.MAX_ROWS:
             raise ValueError(
-                f"The frequencies in {roles['quantity']} add up to {sum(frequencies):,}; "
+                f"The frequencies in {roles['quantity']} add up to {total:,}; "
                 f"the total must be from 1 to {limits.MAX_ROWS:,}."
             )
         notes.append(f"Expanded a frequency table of {counted(len(counts), 'row')}.")
-        counts = list(chain.from_iterable(map(repeat, counts, frequencies)))
-    notes.insert(0, f"Read {counted(len(counts), 'count')}, from {min(counts):,} to {max(counts):,}.")
+        counts = counts.repeat(frequencies)
+    extent = f"from {counts.min():,} to {counts.max():,}"
+    notes.insert(0, f"Read {counted(len(counts), 'failure')} and 0 suspensions, as counts {extent}.")
     return {"count": counts}, understand(column.header).unit or numbers.unit
 
 
 def _assign(roles: Roles) -> None:
-    roles.claim("quantity", roles.headed("quantity", where=holds_measures) if len(roles.free) > 1 else [])
+    if len(roles.free) > 1 or "count" in roles:
+        roles.claim_quantity("quantity")
     named = roles.headed("count", where=holds_measures)
     others = roles.headed("time", "gaps", "failures", None, where=holds_measures)
     # In "value, count" the counts are frequencies, but in "week, count" they are the data.
@@ -62,5 +63,4 @@ def _assign(roles: Roles) -> None:
         named = []
     alone = [column for column in roles.free if holds_measures(column)] if len(roles.free) == 1 else []
     roles.require("count", named, others, alone)
-    roles.claim("quantity", roles.headed("quantity", where=holds_measures))
     roles.claim_status(LIFETIME_WORDS)

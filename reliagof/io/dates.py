@@ -1,10 +1,13 @@
 """Turn cells into dates, once it is clear what "01/02/2024" means in this file."""
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 
-from reliagof.io.cells import Column, Stored, show
+import numpy as np
+
+from reliagof.io.cells import Column, Floats, Stored, show
 from reliagof.io.headers import understand
 from reliagof.io.options import DATE_ORDERS, Options, spell
 from reliagof.io.spelling import DATE, is_date, month_number
@@ -15,11 +18,12 @@ _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/m
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)", re.ASCII)
+_OPEN_TO_ORDER = re.compile(r"\d\d?[-/.] ?\d\d?[-/.]")
 
 
 def holds_dates(column: Column) -> bool:
     """Whether a column holds dates; plain numbers count only under a header that says so."""
-    if understand(column.header).role in {"date", "start_date", "end_date"}:
+    if (understand(column.header).role or "").endswith("date"):
         return column.mostly(lambda cell: is_date(cell) or _SERIAL.fullmatch(cell) or _COMPACT.fullmatch(cell))
     return column.mostly(is_date)
 
@@ -30,13 +34,12 @@ class Dates:
     def __init__(self, columns: Sequence[Column], options: Options, notes: list[str]) -> None:
         self._options = options
         self._orders = [options.date_order] if options.date_order else list(DATE_ORDERS)
-        for column in columns:
-            self._narrow(column)
-        # The first cell that can be read in several ways, taken alone.
-        cells = ((column, cell) for column in columns for cell in column.filled)
-        doubtful = [(column, cell) for column, cell in cells if len(_readings(cell, DATE_ORDERS)) > 1]
-        for column, cell in doubtful:
-            if len(_readings(cell, self._orders)) > 1:
+        doubtful = [(column, cell) for column in columns for cell in column.filled if _OPEN_TO_ORDER.match(cell)]
+        for _, cell in doubtful:
+            if len(self._orders) > 1:
+                self._orders = [order for order in self._orders if _seconds(cell, order)] or self._orders
+        for column, cell in doubtful if len(self._orders) > 1 else ():
+            if len(self._readings(cell)) > 1:
                 choices = " or ".join(spell("date_order", order) for order in self._orders)
                 raise column.refuse(cell, f"could be more than one date. Use {choices}")
         if doubtful:
@@ -46,46 +49,41 @@ class Dates:
             if any(map(_SERIAL.fullmatch, column.filled)):
                 notes.append(f"Read the numbers in {column} as spreadsheet dates, counted from 1900.")
 
-    def column(self, column: Column) -> list[float | None]:
-        """The date in each cell, or None in an empty one."""
-        seconds = {cell: _readings(cell, self._orders).pop() for cell in column.filled}
-        return [seconds.get(cell) for cell in column.cells]
+    def column(self, column: Column) -> Floats:
+        """The date in each cell, or NaN in an empty one."""
+        order = self._orders[0]
+        seconds = {cell: _seconds(cell, order) for cell in column.filled}
+        for cell in (cell for cell, moment in seconds.items() if moment is None):
+            if any(_seconds(cell, other) for other in DATE_ORDERS):
+                advice = f"Use one order throughout; {spell('date_order')} sets it"
+                raise column.refuse(cell, f"is not {_ORDER_NAMES[order]}. {advice}")
+            raise column.refuse(cell, "is not a date. Write it as in 2024-01-31")
+        return np.array([seconds.get(cell, math.nan) for cell in column.cells])
 
-    def option(self, keyword: str) -> float | None:
-        """The date that was given as the option `keyword`."""
+    def option(self, keyword: str) -> float:
+        """The date that was given as the option `keyword`, or NaN."""
         value = getattr(self._options, keyword)
         if value is None:
-            return None
-        readings = _readings(str(value), self._orders)
+            return math.nan
+        readings = self._readings(str(value))
         if len(readings) != 1:
             raise ValueError(f"{spell(keyword, str(value))} is not a clear date. Write it as in 2024-01-31.")
         return readings.pop()
 
-    def _narrow(self, column: Column) -> None:
-        for cell in column.filled:
-            orders = [order for order in self._orders if _seconds(cell, order) is not None]
-            if not orders and _readings(cell, DATE_ORDERS):
-                expected = " or ".join(_ORDER_NAMES[order] for order in self._orders)
-                raise column.refuse(cell, f"is not {expected}. Use one order throughout; {spell('date_order')} sets it")
-            if not orders:
-                raise column.refuse(cell, "is not a date. Write it as in 2024-01-31")
-            self._orders = orders
+    def _readings(self, cell: str) -> set[float]:
+        return {seconds for order in self._orders if (seconds := _seconds(cell, order))}
 
 
 def _refuse_half_converted(column: Column) -> None:
     """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest as text."""
     stored = [cell for cell in column.filled if isinstance(cell, Stored) and is_date(cell)]
-    typed = [cell for cell in column.filled if re.match(r"\d\d?[-/.]\d\d?[-/.]", cell)]
-    if stored and typed and all(int(cell[8:10]) <= 12 for cell in stored if cell[8:10].isdigit()):
+    typed = next(filter(_OPEN_TO_ORDER.match, column.filled), None)
+    if stored and typed and all(cell[8:10] <= "12" for cell in stored):
         raise column.refuse(
-            typed[0],
+            typed,
             f"is text, while {show(stored[0])} was stored as a date, so the spreadsheet may have swapped "
             "days and months. Check the dates, and store them all in one way",
         )
-
-
-def _readings(cell: str, orders: Sequence[str]) -> set[float]:
-    return {seconds for order in orders if (seconds := _seconds(cell, order)) is not None}
 
 
 def _seconds(cell: str, order: str) -> float | None:
@@ -97,28 +95,26 @@ def _seconds(cell: str, order: str) -> float | None:
     match = DATE.fullmatch(cell)
     if not match:
         return None
-    fields = list(match.group(1, 2, 3))
+    *fields, hour, minute, second, half, zone = match.groups("")
     if fields[0].isdigit() and len(fields[0]) == 4:
         order = "ymd"
     elif fields[0].isalpha() or fields[1].isalpha():
         order = "mdy" if fields[0].isalpha() else "dmy"
-    year, month, day = (fields[order.index(letter)] for letter in "ymd")
-    hour, minute, second, half, zone = match.group(4, 5, 6, 7, 8)
+    year, month, day = fields[order.index("y")], fields[order.index("m")], fields[order.index("d")]
     try:
-        if len(year) not in {2, 4} or len(day.rstrip("stndrhSTNDRH")) > 2:
-            return None
         # Two-digit years follow POSIX: 69 is 1969, and 68 is 2068.
-        century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
-        date = datetime.date(century + int(year), month_number(month) or int(month), int(day.rstrip("stndrhSTNDRH")))
-        clock = datetime.time(int(hour or 0), int(minute or 0), int(float(second or 0)))
-    except ValueError:
+        century = {4: 0, 2: 1900 if year >= "69" else 2000}[len(year)]
+        month_of_year = int(month) if month.isdigit() else month_number(month) or 0
+        date = datetime.date(century + int(year), month_of_year, int(day.lower().rstrip("stndrh")))
+        clock = datetime.time(int(hour or 0), int(minute or 0), int(second[:2] or 0))
+    except (KeyError, ValueError):
         return None
     hours = clock.hour % 12 + 12 * (half.lower() == "pm") if half else clock.hour
     return date.toordinal() * DAY + 3600 * hours + 60 * clock.minute + float(second or 0) - _offset(zone)
 
 
-def _offset(zone: str | None) -> int:
-    if not zone or zone[0] not in "+-":
+def _offset(zone: str) -> int:
+    if not zone.startswith(("+", "-")):
         return 0
     digits = zone[1:].replace(":", "")
     return (3600 * int(digits[:2]) + 60 * int(digits[2:] or 0)) * (1 if zone[0] == "+" else -1)

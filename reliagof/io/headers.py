@@ -40,6 +40,7 @@ _ROLES = [
     for role, pattern in (
         ("truncation", r"(?:.* )?(?:entry|truncat\w+)(?: .*)?"),
         ("start_date", rf"(?=.*\bdate\b).*\b(?:{_START}|ship|shipped|sale|sold|purchase)\b.*"),
+        ("cutoff_date", r"(?=.*\bdate\b).*\b(?:cut ?off|as of|last seen|censor\w*|suspen\w*)\b.*|cut ?off"),
         ("end_date", rf"(?=.*\bdate\b).*\b(?:{_END})\b.*"),
         ("date", r"(?:.* )?(?:dates?|datetime|timestamp|datum|fecha)(?: .*)?"),
         ("start_date", r"(?:installed|commissioned|in service)(?: on| since)|installed|commissioned"),
@@ -53,13 +54,13 @@ _ROLES = [
         ("failures", rf"(?:{_FAILED})s? (?:count|qty|quantity|units)"),
         ("suspensions", rf"(?:{_NUMBER_OF} )?(?:suspensions|survivors)|{_NUMBER_OF} (?:{_SURVIVED}|censor)"),
         ("suspensions", rf"(?:{_SURVIVED})s? (?:count|qty|quantity|units)"),
-        ("suspension_time", rf"(?:right )?(?:censored|censoring|censor|suspended|suspension) (?:{_TIME})"),
-        ("suspension_time", rf"(?:{_TIME}) (?:to|at|of) (?:suspension|censoring)"),
+        ("suspension_time", rf"(?:right )?(?:censored|censoring|censor|suspended|suspension|survivor) (?:{_TIME})"),
+        ("suspension_time", rf"(?:{_TIME}) (?:to |at |of )?(?:suspension|censoring|suspended|censored)"),
         ("count", r"counts?|demands|trials|(?:number|no|n) (?:of )?(?:demands|trials)"),
-        ("quantity", r"quantity|qty|freq|frequency|frequencies|weights?|wt|n|units|number in state"),
+        ("quantity", r"quantity|qty|freq|frequency|frequencies|n|units|number in state"),
         ("quantity", rf"{_NUMBER_OF} (?:units|items|parts|specimens|cases|observations|obs|systems)"),
         ("quantity", r"multiplicity|occurrences|anzahl|haufigkeit|effectif|quantite|frequence|cantidad"),
-        ("descriptive", rf"(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
+        ("descriptive", rf"(?!.*\b(?:fail|cens|event|qty|quantity|size|count\b))(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
         ("time", rf"t|(?:.* )?(?:{_TIME})(?: .*)?"),
         ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?"),
         ("status", r"(?:.* )?(?:status|state|cens|censor|censoring|outcome|etat|statut|estado|zustand)(?: .*)?"),
@@ -69,7 +70,7 @@ _ROLES = [
         ("type", r"(?:(?:event|maintenance|work|action|job|data) )?(?:type|kind|action|maintenance|activity)"),
         ("type", r"type of (?:event|maintenance|work)|result|cm pm|pm cm"),
         ("system", rf"(?:{_SYSTEM})(?: (?:id|no|nr|number|name|code|tag))?|s ?n"),
-        ("identifier", rf"(?:.* )?(?:{_IDENTIFIER}|no|nr)|.+ number|unnamed 0"),
+        ("identifier", rf"(?:.* )?(?:{_IDENTIFIER})|.+ (?:number|no|nr)|unnamed 0"),
     )
 ]
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -110,6 +111,8 @@ def understand(header: str) -> Header:
         unit = bracketed[-1]
     if role is None and fold(unit or "") in UNITS:
         role = "time"
+    if role == "quantity" and fold(unit or "") in {"hz", "khz", "mhz"}:
+        role = "descriptive"
     if legend:
         role = "status"
     return Header(role, words, unit, _true_means_failed(words), legend)

@@ -1,8 +1,9 @@
 """How large a file may be."""
 
-MAX_BYTES = 200_000_000
-MAX_ROWS = 5_000_000
-MAX_CELLS = 25_000_000
+MAX_BYTES = 100_000_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 20_000_000
 
 
 def check_size(amount: int, limit: int, what: str) -> None:

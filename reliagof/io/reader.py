@@ -5,7 +5,8 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from reliagof.io import limits
 from reliagof.io.cells import Grid, listing
@@ -18,9 +19,6 @@ from reliagof.io.status import CM, HISTORY_WORDS, LIFETIME_WORDS, PM, code
 from reliagof.io.table import find_columns
 from reliagof.io.text import read_text
 from reliagof.io.workbook import read_workbook
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _READERS = {"lifetimes": read_lifetimes, "counts": read_counts, "history": read_history}
 
@@ -53,7 +51,7 @@ def read(
     decimal: str | None = None,
     header_line: int | None = None,
     last_line: int | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Read lifetimes, counts or a maintenance log from a CSV, text or xlsx file.
 
     Most files need no option. Where a file could mean two things, it is refused, and the message
@@ -71,7 +69,8 @@ def read(
     lower, upper : str or int, optional
         The columns of the ends of intervals.
     failures, suspensions : str or int, optional
-        Two columns of times or, beside a column of times, of numbers of units.
+        Two columns of times or, beside a column of times, of numbers of units. Beside dates,
+        `suspensions` holds the dates on which survivors were last seen.
     start_date, end_date : str or int, optional
         The columns of the dates of entry into service, and of failure or removal.
     system, gaps : str or int, optional
@@ -159,9 +158,6 @@ def read(
     table, unit = _READERS[_recognise(roles, kinds)](roles, grid.separator, notes)
     if unit:
         notes.append(f"The unit is {unit!r}.")
-
-    import pandas as pd
-
     frame = pd.DataFrame(table)
     frame.attrs.update(notes=notes, unit=unit)
     return frame
@@ -183,8 +179,8 @@ def _possible_kinds(kind: str, options: Options) -> list[str]:
         if value not in choices:
             raise ValueError(f"{keyword} must be one of {', '.join(repr(c) for c in choices if c)}, not {value!r}.")
     for keyword, line, least in (("header_line", options.header_line, 0), ("last_line", options.last_line, 1)):
-        if line is not None and line < least:
-            raise ValueError(f"{spell(keyword, line)} must be at least {least}.")
+        if line is not None and not (isinstance(line, int) and line >= least):
+            raise ValueError(f"{spell(keyword, line)} must be a whole number, at least {least}.")
     given = [*options.columns, *(name for name in ("preventive", "origin", "cutoff") if getattr(options, name))]
     asked = KINDS if kind == "auto" else (kind,)
     kinds = [each for each in asked if all(applies(keyword, each) for keyword in given)]
@@ -195,10 +191,11 @@ def _possible_kinds(kind: str, options: Options) -> list[str]:
 
 
 def _load(path: Path, options: Options, notes: list[str]) -> Grid:
-    limits.check_size(path.stat().st_size, limits.MAX_BYTES, "bytes")
+    size = path.stat().st_size
+    limits.check_size(size, limits.MAX_BYTES, "bytes")
     with path.open("rb") as file:
         # A pipe has no size until it is read.
-        data = file.read(limits.MAX_BYTES + 1)
+        data = file.read(size or limits.MAX_BYTES + 1)
     limits.check_size(len(data), limits.MAX_BYTES, "bytes")
     if data.startswith(b"PK\x03\x04"):
         return read_workbook(data, options, notes)

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from reliagof.io.cells import Row, show
+from reliagof.io.cells import Row, show, unwrap
 from reliagof.io.headers import understand
 from reliagof.io.options import Options, spell
 from reliagof.io.spelling import NUMBER, UNITS, is_date, is_value
@@ -15,7 +15,7 @@ ONE_COLUMN = ""
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": ONE_COLUMN}
 _SAMPLE_LINES = 500
 _WORD = re.compile(r'"[^"]*"|[^ \t]+(?: [(\[][^()\[\]]*[)\]])?')
-_PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*')
+_PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t"]+)*')
 
 
 def choose_separator(text: str, options: Options, declared: str | None) -> str:
@@ -31,7 +31,7 @@ def choose_separator(text: str, options: Options, declared: str | None) -> str:
         return declared
 
     lines = _sample(text, max((options.header_line or 1) - 1, 0), options.last_line)
-    single = [i for i, line in enumerate(lines) if is_value(line.strip().strip('"'))]
+    single = [i for i, line in enumerate(lines) if is_value(line.strip().strip('="'))]
     commas = _lines_split_by(",", lines)
     for separator in "\t;|":
         if 2 * _lines_split_by(separator, lines) > max(commas, len(single)):
@@ -71,7 +71,7 @@ def _sample(text: str, start: int = 0, stop: int | None = None) -> list[str]:
 
 
 def _cells(line: str, separator: str) -> Row:
-    return tuple(map(str.strip, next(csv.reader([line], delimiter=separator, skipinitialspace=True))))
+    return tuple(unwrap(cell.strip()) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
 
 
 def _holds_values(row: Row) -> bool:

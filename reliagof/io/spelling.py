@@ -26,12 +26,12 @@ UNITS = {
     for spelling in spellings.split()
 }
 
-SPACES = " \xa0\u2009\u202f'\N{RIGHT SINGLE QUOTATION MARK}"
+_SPACES = " \xa0\u2009\u202f'\N{RIGHT SINGLE QUOTATION MARK}"
 """What groups thousands beside either decimal mark."""
 
 
 def _number(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}{SPACES}]\d{{3}})+"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+"
     indian = rf"|[1-9]\d?(?:{thousands}\d\d)+{thousands}\d{{3}}" if thousands == "," else ""
     digits = rf"(?:\d+|{grouped}{indian})(?:[{decimal}]\d*)?|[{decimal}]\d+"
     return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d{{1,3}})?", re.ASCII)
@@ -52,10 +52,11 @@ _BOUNDS = [
     )
 ]
 
-MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _FIELD = r"(\d{1,4}(?:st|nd|rd|th)?|[a-z]{3,9})"
+_GAP = r"(?:[-/]|[.,]? |\.|(?<=\d)(?=[a-z]{3})|(?<=[a-z]{3})(?=\d))"
 DATE = re.compile(
-    rf"{_FIELD}(?:[-/]|[.,]? |\.){_FIELD}(?:[-/]|[.,]? |\.)(\d{{1,4}})"
+    rf"{_FIELD}{_GAP}{_FIELD}{_GAP}(\d{{1,4}})"
     r"(?:(?:,? +|t|:)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(z|utc|[-+]\d\d(?::?\d\d)?)?)?",
     re.ASCII | re.IGNORECASE,
 )
@@ -70,12 +71,19 @@ def fold(text: str) -> str:
 
 def month_number(name: str) -> int | None:
     """The month that an English name or abbreviation stands for."""
-    return next((i for i, month in enumerate(MONTHS, 1) if month.startswith(name.lower())), None)
+    return next((i for i, month in enumerate(_MONTHS, 1) if month.startswith(name.lower())), None)
 
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
-    return any(pattern.fullmatch(cell) for pattern in NUMBER.values())
+    return bool(NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell))
+
+
+def plain_digits(cell: str, mark: str) -> str | None:
+    """The number in `cell`, whose decimal mark is `mark`, as Python spells it."""
+    if not NUMBER[mark].fullmatch(cell):
+        return None
+    return re.sub(rf"[^-+0-9eE{mark}]", "", cell).replace(",", ".")
 
 
 def is_date(cell: str) -> bool:
@@ -90,9 +98,9 @@ def is_date(cell: str) -> bool:
 
 
 def split_unit(cell: str) -> tuple[str, str | None]:
-    """The number and the unit of "120 h"."""
-    match = _WITH_UNIT.fullmatch(cell)
-    unit = UNITS.get(match[2].lower()) if match else None
+    """The number and the unit of "120 h". A capital S is a suspension, not seconds."""
+    match = None if cell[-1:].isdigit() else _WITH_UNIT.fullmatch(cell)
+    unit = UNITS.get(match[2].lower()) if match and match[2] != "S" else None
     return (match[1], unit) if match and unit else (cell, None)
 
 

@@ -2,11 +2,15 @@
 
 import re
 
+import numpy as np
+from numpy.typing import NDArray
+
 from reliagof.io.cells import Column, is_missing, listing, show
 from reliagof.io.headers import understand
 from reliagof.io.options import Options, spell
 from reliagof.io.spelling import fold
 
+States = NDArray[np.object_]
 FAILED, SUSPENDED, LEFT, INTERVAL = "failed", "suspended", "left-censored", "interval-censored"
 CM, PM, END, NEW = "CM", "PM", "END", "entry into service"
 
@@ -44,6 +48,8 @@ HISTORY_WORDS = _meanings(
         NEW: "start,new,installed,installation,commissioned,commissioning",
     }
 )
+# Beside "failed", these are survivors: unfailed, still observed, or at the end of a complete test.
+_VAGUE = {"u", "observed", "complete"}
 _YES = {"yes", "y", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"no", "n", "false", "f", "nein", "non", "falsch", "faux"}
 
@@ -68,26 +74,28 @@ def is_flag(column: Column) -> bool:
     return bool(found) and (found <= _YES | _NO | {"0", "1"} or found == {"1", "2"})
 
 
-def lifetime_states(column: Column, options: Options, notes: list[str]) -> list[str]:
+def lifetime_states(column: Column, options: Options, notes: list[str]) -> States:
     """FAILED, SUSPENDED, LEFT or INTERVAL for each row."""
     found = codes(column)
     if options.failed:
         meanings = _named(column, "failed", options.failed, FAILED, found)
         for other in found - set(meanings):
             known = LIFETIME_WORDS.get(other)
-            if known == FAILED and not (other == "f" and "t" in found):
+            if known == FAILED and other not in _VAGUE and not (other == "f" and "t" in found):
                 cell = next(cell for cell in column.distinct if code(cell) == other)
                 raise column.refuse(cell, f"also reads as a failure. Add it with {spell('failed', cell)}")
             if other or len(found) == 2:
                 meanings[other] = known if known in {LEFT, INTERVAL} else SUSPENDED
     else:
         meanings = _by_header(column, found, FAILED, SUSPENDED, LIFETIME_WORDS) or dict(LIFETIME_WORDS)
-        if {"c", "s"} <= found and not found & {"f", "failed", "failure"}:
+        if found & set(_FAILURE.split(",")):
+            meanings = {word: meaning for word, meaning in meanings.items() if word not in _VAGUE}
+        elif {"c", "s"} <= found:
             del meanings["c"]  # Beside S alone, C can only be "complete".
     return _translate(column, meanings, f"Say which value means a failure with {spell('failed')}", notes)
 
 
-def history_types(column: Column, systems: list[str], options: Options, notes: list[str]) -> list[str]:
+def history_types(column: Column, systems: list[str], options: Options, notes: list[str]) -> States:
     """CM, PM, END or NEW for each row."""
     found = codes(column)
     if options.failed or options.preventive:
@@ -137,12 +145,12 @@ def _by_header(column: Column, found: set[str], failed: str, other: str, words: 
         return {}
     yes, no = (failed, other) if true_means_failed else (other, failed)
     meanings = dict.fromkeys([*_YES, "1"], yes) | dict.fromkeys([*(_NO & answers), "0"], no)
-    if found == {"x", ""}:
+    if "" in found and found - {""} <= _YES:
         meanings[""] = no
     return words | meanings
 
 
-def _translate(column: Column, meanings: dict[str, str], advice: str, notes: list[str]) -> list[str]:
+def _translate(column: Column, meanings: dict[str, str], advice: str, notes: list[str]) -> States:
     by_cell = {}
     for cell in column.distinct:
         if code(cell) in meanings:
@@ -156,4 +164,4 @@ def _translate(column: Column, meanings: dict[str, str], advice: str, notes: lis
     if any(cell != meaning for cell, meaning in by_cell.items()):
         pairs = sorted(f"{show(cell)} as {meaning}" for cell, meaning in by_cell.items())
         notes.append(f"In {column}, read {listing(pairs, 10)}.")
-    return [by_cell[cell] for cell in column.cells]
+    return np.array([by_cell[cell] for cell in column.cells], dtype=object)

@@ -35,14 +35,15 @@ def read_text(data: bytes, options: Options, notes: list[str]) -> Grid:
     for start, what in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise ValueError(f"The file is {what}. Save it as CSV or xlsx.")
-    text = tidy(_decode(data, options.encoding, notes)).replace("\r\n", "\n").replace("\r", "\n")
+    text = _decode(data, options.encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
+    limits.check_size(text.count("\n", 0, -1) + 1, limits.MAX_ROWS, "lines")
     if _CONTROL.search(text):
         raise ValueError(
             "The file is neither text nor an xlsx workbook. "
             f"Save it as one of them, or name its encoding with {spell('encoding')}."
         )
-    limits.check_size(text.count("\n") - 1, limits.MAX_ROWS, "lines")
 
+    text = tidy(text)
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
@@ -73,6 +74,10 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             raise ValueError(
                 f"Line {line} is not valid {encoding}. Name the file's encoding with {spell('encoding')}."
             ) from None
+    damaged = data.decode("utf-8", errors="replace")
+    if len(damaged) - len(damaged.encode("ascii", errors="ignore")) > 4 * damaged.count("\N{REPLACEMENT CHARACTER}"):
+        notes.append("The file is UTF-8 with stray bytes, which are shown as in \\xe9.")
+        return data.decode("utf-8", errors="backslashreplace")
     # Digits and separators are the same in every Windows code page, so only names can come out wrong.
     notes.append(f"The file is not UTF-8; assumed Windows-1252. If names look wrong, use {spell('encoding')}.")
     return data.decode("cp1252", errors="backslashreplace")
