@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     from reliagof.core.report import GOFReport as GOFReport
     from reliagof.core.result import GOFResult as GOFResult
     from reliagof.core.statistic import Statistic as Statistic
+    from reliagof.discrete import BetaGeometricGOF as BetaGeometricGOF
+    from reliagof.discrete import BinomialGOF as BinomialGOF
+    from reliagof.discrete import DiscreteWeibullGOF as DiscreteWeibullGOF
+    from reliagof.discrete import GeometricGOF as GeometricGOF
+    from reliagof.discrete import NegativeBinomialGOF as NegativeBinomialGOF
+    from reliagof.discrete import PoissonGOF as PoissonGOF
+    from reliagof.discrete import PowerSeriesGOF as PowerSeriesGOF
     from reliagof.exceptions import GOFWarning as GOFWarning
     from reliagof.exceptions import UnsuitedTestError as UnsuitedTestError
     from reliagof.exponential import ExponentialGOF as ExponentialGOF
@@ -20,11 +27,18 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that the command line starts without SciPy or scikit-learn.
 _HOMES = {
+    "BetaGeometricGOF": "discrete",
+    "BinomialGOF": "discrete",
     "Combination": "core.combination",
+    "DiscreteWeibullGOF": "discrete",
     "ExponentialGOF": "exponential",
     "GOFReport": "core.report",
     "GOFResult": "core.result",
     "GOFWarning": "exceptions",
+    "GeometricGOF": "discrete",
+    "NegativeBinomialGOF": "discrete",
+    "PoissonGOF": "discrete",
+    "PowerSeriesGOF": "discrete",
     "Statistic": "core.statistic",
     "UnsuitedTestError": "exceptions",
     "WeibullGOF": "weibull",

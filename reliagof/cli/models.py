@@ -30,10 +30,31 @@ class Model:
         return getattr(reliagof, self.class_name)(**own, **settings)
 
 
+def _numbers(text: str) -> float | list[float]:
+    """One number, or several with commas between them."""
+    try:
+        numbers = [float(word) for word in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number, or numbers separated by commas; got {text!r}") from None
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
 _RESOLUTION = {"resolution": {"type": float, "metavar": "STEP", "help": "the step to which the times were rounded"}}
 _SCALE = {"scale": {"type": float, "metavar": "MEAN", "help": "a mean life known in advance, to be tested too"}}
+_START = {"start": {"type": int, "choices": (0, 1), "help": "the smallest possible count (default: 1)"}}
+_P = {"p": {"type": float, "help": "a chance of failure per demand known in advance, to be tested too"}}
+_R = {"r": {"type": _numbers, "help": "the failures that end a count: one number, or one per row, as 1,2,3"}}
+_TRIALS = {"trials": {"type": _numbers, "metavar": "N", "help": "trials per count: one number, or one per row"}}
+_COEFFICIENTS = {"coefficients": {"type": _numbers, "metavar": "A0,A1,...", "help": "P(x) is A(x) theta^x, scaled"}}
 
 MODELS = {
     "exponential": Model("ExponentialGOF", "lifetimes", "a constant failure rate", _SCALE | _RESOLUTION),
     "weibull": Model("WeibullGOF", "lifetimes", "Weibull lifetimes", _RESOLUTION),
+    "geometric": Model("GeometricGOF", "counts", "a constant chance of failure per demand", _START | _P),
+    "discrete-weibull": Model("DiscreteWeibullGOF", "counts", "demands to failure, with ageing or its reverse", _START),
+    "beta-geometric": Model("BetaGeometricGOF", "counts", "demands to failure of units that differ", _START),
+    "negative-binomial": Model("NegativeBinomialGOF", "counts", "successes before the r-th failure", _R),
+    "binomial": Model("BinomialGOF", "counts", "failures in a known number of trials", _TRIALS),
+    "poisson": Model("PoissonGOF", "counts", "events in equal periods"),
+    "power-series": Model("PowerSeriesGOF", "counts", "any power series law of counts", _COEFFICIENTS),
 }

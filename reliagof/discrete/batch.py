@@ -1,0 +1,87 @@
+"""Samples of counts, with what the statistics of every count family share."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray, IntArray, lazy
+
+
+class Runs(NamedTuple):
+    """Each row's distinct counts, and how often each occurs. Short rows repeat their last, with frequency 0."""
+
+    counts: FloatArray
+    frequencies: FloatArray
+
+
+class CountBatch:
+    """Rows `x` of counts less `start`. They are sorted, unless each count has a size of its own.
+
+    `rng` is the generator that drew them. The jitter alone may use it, so that it is the same whichever
+    statistics are run. Enumerated samples have none.
+    """
+
+    def __init__(self, x: FloatArray, rng: np.random.Generator | None = None, *, start: int = 0) -> None:
+        self.x, self.n = x, x.shape[1]
+        self._rng, self._start = rng, start
+
+    @property
+    def values(self) -> FloatArray:
+        return np.sort(self.x, axis=1) + self._start
+
+    @lazy
+    def jitter(self) -> FloatArray:
+        """Uniform on (0, 1], one for each count."""
+        assert self._rng is not None
+        return 1 - self._rng.random(self.x.shape)
+
+    @lazy
+    def rising_weights(self) -> FloatArray:
+        """2i - 1: what the i-th count adds to the square of the number of counts so far."""
+        return np.arange(1.0, 2 * self.n, 2)
+
+    @lazy
+    def falling_weights(self) -> FloatArray:
+        """2(n - i) + 1: the same, from the top."""
+        return 2 * self.n - self.rising_weights
+
+    @lazy
+    def runs(self) -> Runs:
+        """Small counts have few distinct values, so that a fit to these costs little."""
+        x = self.x
+        index = np.zeros(x.shape, dtype=np.int64)
+        np.cumsum(x[:, 1:] != x[:, :-1], axis=1, out=index[:, 1:])
+        width = int(index[:, -1].max()) + 1
+        counts = np.repeat(x[:, -1:], width, axis=1)
+        np.put_along_axis(counts, index, x, axis=1)
+        return Runs(counts, row_histogram(index, width))
+
+    def tabulated(self, function: Callable[[FloatArray], FloatArray]) -> FloatArray:
+        """``function(x)``, for a function that is the same in every row: by a table, if the counts are small."""
+        if self._largest >= self.x.size / 4:
+            return function(self.x)
+        return function(np.arange(self._largest + 1)[None, :])[0].take(self._cells)
+
+    @lazy
+    def _largest(self) -> float:
+        return float(self.x.max())
+
+    @lazy
+    def _cells(self) -> IntArray:
+        return self.x.astype(np.int64)
+
+
+def row_histogram(index: IntArray, width: int) -> FloatArray:
+    """How often each of 0, ..., width - 1 occurs in each row."""
+    rows = len(index)
+    flat = (index + width * np.arange(rows)[:, None]).ravel()
+    return np.bincount(flat, minlength=rows * width).reshape(rows, width).astype(float)
+
+
+def rank_among_ties(rows: FloatArray) -> IntArray:
+    """For each entry of sorted rows, how many equal ones stand before it."""
+    positions = np.arange(rows.shape[1])
+    firsts = np.zeros(rows.shape, dtype=np.int64)
+    firsts[:, 1:] = (rows[:, 1:] != rows[:, :-1]) * positions[1:]
+    return positions - np.maximum.accumulate(firsts, axis=1)

@@ -1,0 +1,1 @@
+"""The geometric law: the same chance of failure at every demand."""

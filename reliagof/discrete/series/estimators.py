@@ -1,0 +1,233 @@
+"""The estimators of the power series laws. Their counts begin at 0."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliagof.core.arrays import FloatArray
+from reliagof.core.catalog import TestSpec
+from reliagof.core.options import number
+from reliagof.core.seeds import RandomState
+from reliagof.discrete.estimator import CountGOF
+from reliagof.discrete.hypothesis import CountHypothesis
+from reliagof.discrete.series.hypothesis import (
+    MAX_TRIALS,
+    BinomialHypothesis,
+    NegativeBinomialHypothesis,
+    PoissonHypothesis,
+    PowerSeriesHypothesis,
+)
+from reliagof.discrete.series.statistics import catalog
+from reliagof.discrete.special import Numbers
+from reliagof.samples.columns import as_numbers, refuse_rows
+
+
+class PoissonGOF(CountGOF):
+    """Fit the Poisson law to numbers of events in equal periods, and test whether it holds.
+
+    Parameters
+    ----------
+    statistic : str, Combination or Statistic, default "auto"
+        The test; see `available_statistics`. "auto" is the recommended one.
+    method : {"auto", "conditional"}, default "auto"
+        The test is conditional on the total of the counts, and exact.
+    n_resamples, n_jobs, random_state, verbose
+        As for `GeometricGOF`.
+
+    Attributes
+    ----------
+    params_, bse_ : pandas.Series
+        The ``mean``, and its standard error.
+    llf_ : float
+        The log-likelihood.
+    n_obs_ : int
+        The number of counts.
+
+    Examples
+    --------
+    >>> from reliagof import PoissonGOF
+    >>> PoissonGOF("dispersion").fit([0, 1, 0, 7, 0, 2, 0, 4]).test()
+    GOFResult(label='dispersion', statistic=26, pvalue=0.00..., reject=True)
+    """
+
+    _catalog = catalog
+
+    def _hypothesize(self, x: FloatArray) -> CountHypothesis:
+        return PoissonHypothesis(x)
+
+
+class BinomialGOF(CountGOF):
+    """Fit the binomial law to numbers of failures among known numbers of trials, and test whether it holds.
+
+    Parameters
+    ----------
+    statistic : str, Combination or Statistic, default "auto"
+        The test; see `available_statistics`. "auto" is the recommended one.
+    trials : int or array-like
+        The number of trials behind every count, or behind each. It must be given.
+    method : {"auto", "conditional"}, default "auto"
+        The test is conditional on the total of the counts, and exact.
+    n_resamples, n_jobs, random_state, verbose
+        As for `GeometricGOF`.
+
+    Attributes
+    ----------
+    params_, bse_ : pandas.Series
+        ``p``, the chance that a trial fails, and its standard error.
+    llf_ : float
+        The log-likelihood.
+    n_obs_ : int
+        The number of counts.
+
+    Examples
+    --------
+    >>> from reliagof import BinomialGOF
+    >>> model = BinomialGOF(trials=10).fit([1, 3, 2, 0, 2, 4, 1, 3])
+    >>> float(model.params_["p"]), model.test().reject
+    (0.2, False)
+    """
+
+    _catalog = catalog
+
+    def __init__(
+        self,
+        statistic: TestSpec = "auto",
+        *,
+        trials: ArrayLike | None = None,
+        method: str = "auto",
+        n_resamples: int = 9999,
+        n_jobs: int | None = None,
+        random_state: RandomState = None,
+        verbose: bool = False,
+    ) -> None:
+        super().__init__(
+            statistic, method=method, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
+        )
+        self.trials = trials
+
+    def _hypothesize(self, x: FloatArray) -> CountHypothesis:
+        return BinomialHypothesis(x, _sizes(self.trials, "trials", 1, MAX_TRIALS, whole=True))
+
+
+class NegativeBinomialGOF(CountGOF):
+    """Fit the law of the number of successes before the r-th failure, and test whether it holds.
+
+    Parameters
+    ----------
+    statistic : str, Combination or Statistic, default "auto"
+        The test; see `available_statistics`. "auto" is the recommended one.
+    r : float or array-like
+        The known r of every count, or of each; it need not be whole. It must be given.
+    method : {"auto", "conditional"}, default "auto"
+        The test is conditional on the total of the counts, and exact.
+    n_resamples, n_jobs, random_state, verbose
+        As for `GeometricGOF`.
+
+    Attributes
+    ----------
+    params_, bse_ : pandas.Series
+        ``p``, the chance of failure at each demand, and its standard error.
+    llf_ : float
+        The log-likelihood.
+    n_obs_ : int
+        The number of counts.
+
+    Examples
+    --------
+    >>> from reliagof import NegativeBinomialGOF
+    >>> model = NegativeBinomialGOF("dispersion", r=[1, 2, 3, 1, 2, 3, 1, 2], random_state=0)
+    >>> model.fit([0, 1, 0, 7, 0, 2, 0, 4]).test()
+    GOFResult(label='dispersion', statistic=25.3633, pvalue=0.0..., reject=True)
+    """
+
+    _catalog = catalog
+
+    def __init__(
+        self,
+        statistic: TestSpec = "auto",
+        *,
+        r: ArrayLike | None = None,
+        method: str = "auto",
+        n_resamples: int = 9999,
+        n_jobs: int | None = None,
+        random_state: RandomState = None,
+        verbose: bool = False,
+    ) -> None:
+        super().__init__(
+            statistic, method=method, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
+        )
+        self.r = r
+
+    def _hypothesize(self, x: FloatArray) -> CountHypothesis:
+        return NegativeBinomialHypothesis(x, _sizes(self.r, "r", 1e-6, 1e12))
+
+
+class PowerSeriesGOF(CountGOF):
+    """Fit a law with ``P(x)`` in proportion to ``A(x) * theta ** x``, and test whether it holds.
+
+    Parameters
+    ----------
+    statistic : str, Combination or Statistic, default "auto"
+        The test; see `available_statistics`. "auto" is the recommended one.
+    coefficients : array-like or callable
+        ``A(0), A(1), ...``, with all later ones 0; or a function from one integer x to ``A(x)``. It must be given.
+    method : {"auto", "conditional"}, default "auto"
+        The test is conditional on the total of the counts, and exact.
+    n_resamples, n_jobs, random_state, verbose
+        As for `GeometricGOF`.
+
+    Attributes
+    ----------
+    params_, bse_ : pandas.Series
+        ``theta``, and its standard error.
+    llf_ : float
+        The log-likelihood.
+    n_obs_ : int
+        The number of counts.
+
+    Examples
+    --------
+    >>> from reliagof import PowerSeriesGOF
+    >>> logarithmic = PowerSeriesGOF(coefficients=lambda x: 1 / x if x else 0)
+    >>> logarithmic.fit([1, 1, 2, 1, 5, 1, 3, 1]).test().reject
+    False
+    """
+
+    _catalog = catalog
+
+    def __init__(
+        self,
+        statistic: TestSpec = "auto",
+        *,
+        coefficients: ArrayLike | Callable[[int], Any] | None = None,
+        method: str = "auto",
+        n_resamples: int = 9999,
+        n_jobs: int | None = None,
+        random_state: RandomState = None,
+        verbose: bool = False,
+    ) -> None:
+        super().__init__(
+            statistic, method=method, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
+        )
+        self.coefficients = coefficients
+
+    def _hypothesize(self, x: FloatArray) -> CountHypothesis:
+        return PowerSeriesHypothesis(x, self.coefficients)
+
+
+def _sizes(value: Any, name: str, low: float, high: float, *, whole: bool = False) -> Numbers:
+    """A known constant of the counts: one number, or one for each."""
+    if value is None:
+        raise ValueError(f"{name} must be given: one number, or one for each count.")
+    domain = f"{'a whole' if whole else 'a'} number from {low:g} to {high:,.0f}"
+    single = not hasattr(value, "__len__") or isinstance(value, str)
+    if single and not number().contains(value):
+        raise ValueError(f"{name} must be {domain}; got {value!r}.")
+    sizes = as_numbers([value] if single else value, name)
+    bad = ~((low <= sizes) & (sizes <= high)) | (whole & (sizes != np.floor(sizes)))
+    if single and bad[0]:
+        raise ValueError(f"{name} must be {domain}; got {value!r}.")
+    refuse_rows(bad, sizes, f"Each of {name} must be {domain}")
+    return float(sizes[0]) if single else sizes

@@ -1,0 +1,219 @@
+"""The power series laws fitted to counts."""
+
+import hashlib
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray, lazy
+from reliagof.core.catalog import TestSpec
+from reliagof.core.hypothesis import NullRequest
+from reliagof.core.sampler import Enumeration, Sampler
+from reliagof.discrete.batch import CountBatch
+from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, no_information
+from reliagof.discrete.laws import CountLaw, PointMass
+from reliagof.discrete.samplers import GIVEN_TOTAL, CountSampler
+from reliagof.discrete.series.laws import Binomial, ClassicalLaw, Mixture, NegativeBinomial, Poisson
+from reliagof.discrete.series.power_series import PowerSeries, log_coefficients, refuse_underflow
+from reliagof.discrete.series.statistics import SeriesBatch
+from reliagof.discrete.special import Numbers
+from reliagof.samples.columns import refuse_rows
+
+# NumPy's hypergeometric sampler goes no further.
+MAX_TRIALS = 10**9 - 1
+
+
+class _SeriesHypothesis(CountHypothesis):
+    methods = ("conditional",)
+    _one_arrangement = False
+
+    def recommended(self, method: str) -> TestSpec:
+        return "soft_max(ad,dispersion)"
+
+    def default_tests(self, method: str) -> Sequence[TestSpec]:
+        return "ad", "cm", "ks", "dispersion", "cr"
+
+    def cautions(self, method: str) -> Sequence[str]:
+        return [ONE_ARRANGEMENT] if self._one_arrangement and not self.uninformative else []
+
+    def _direct_sampler(self, law: ClassicalLaw, constants: Hashable, *, exchangeable: bool = True) -> Sampler:
+        n, total = self.n_obs, self.total
+        key = (self.model, n, total, constants)
+        return CountSampler(partial(law.draw_given, n, total), self.make_batch, n, GIVEN_TOTAL, key, exchangeable)
+
+
+class PoissonHypothesis(_SeriesHypothesis):
+    model = "Poisson"
+
+    def __init__(self, x: FloatArray) -> None:
+        super().__init__(x)
+        self.law = self._poisson = Poisson(self.total / self.n_obs)
+        self.params = {"mean": self._poisson.mean}
+        self.make_batch = partial(SeriesBatch, law=self._poisson)
+        self._one_arrangement = self.total == 1
+        if self.total == 0:
+            self.law, self.uninformative = PointMass(0), no_information("0")
+
+    def standard_errors(self) -> Mapping[str, float]:
+        return {"mean": np.sqrt(self.total) / self.n_obs} if self.total else {}
+
+    def null(self, request: NullRequest) -> Sampler | Enumeration:
+        return self._enumerated(request) or self._direct_sampler(self._poisson, None)
+
+
+class _SizedHypothesis(_SeriesHypothesis):
+    """Each count has a known size, to which its mean is in proportion: one for all, or its own."""
+
+    family: Callable[[Numbers, Numbers], ClassicalLaw]
+    size_name: str
+
+    def __init__(self, x: FloatArray, sizes: Numbers) -> None:
+        super().__init__(x)
+        self._given_sizes = sizes
+        self._check_length(x)
+        each = np.broadcast_to(sizes, len(x))
+        self._exchangeable = bool(each.min() == each.max())
+        # In order of size, then count, so that the order of the rows does not change the simulation.
+        order = np.lexsort((x, each))
+        self._paired_x = x[order]
+        self._sizes: Numbers = float(each[0]) if self._exchangeable else each[order]
+        self._total_size = float(each[order].sum())
+        self._joint = self._law_of(self._sizes)
+        self.make_batch = partial(SeriesBatch, law=self._joint)
+        self._one_arrangement = self._exchangeable and self.total == 1
+        if self.total == 0:
+            self.uninformative = no_information("0")
+
+    @lazy
+    def law(self) -> CountLaw:  # type: ignore[override]
+        if self._exchangeable:
+            return self._fitted_law(self._sizes)
+        sizes, frequencies = np.unique(self._sizes, return_counts=True)
+        return Mixture(tuple(map(self._fitted_law, sizes.tolist())), frequencies / frequencies.sum())
+
+    @lazy
+    def llf(self) -> float:  # type: ignore[override]
+        return float(self._evaluate(self._fitted_law(self._sizes).log_pmf, self._paired_x).sum())
+
+    def log_likelihood(self, x: FloatArray) -> float:
+        if self._exchangeable:
+            return super().log_likelihood(x)
+        self._check_length(x)
+        return float(self._evaluate(self._fitted_law(self._given_sizes).log_pmf, x).sum())
+
+    def facts(self) -> Mapping[str, int | float | str]:
+        low, high = (int(size) if size % 1 == 0 else size for size in (np.min(self._sizes), np.max(self._sizes)))
+        return {**super().facts(), self.size_name: low if self._exchangeable else f"{low:g} to {high:g}"}
+
+    def recommended(self, method: str) -> TestSpec:
+        return super().recommended(method) if self._exchangeable else "dispersion"
+
+    def default_tests(self, method: str) -> Sequence[TestSpec]:
+        return super().default_tests(method) if self._exchangeable else ("dispersion", "cr")
+
+    def observed(self, rng: np.random.Generator) -> CountBatch:
+        return self.make_batch(self._paired_x[None, :], rng)
+
+    def null(self, request: NullRequest) -> Sampler | Enumeration:
+        if self._exchangeable:
+            return self._enumerated(request) or self._direct_sampler(self._joint, self._sizes)
+        digest = hashlib.sha256(np.asarray(self._sizes).tobytes()).digest()
+        return self._direct_sampler(self._joint, digest, exchangeable=False)
+
+    def _law_of(self, sizes: Numbers) -> ClassicalLaw:
+        mean = self.total / self.n_obs if self._exchangeable else sizes * (self.total / self._total_size)
+        return self.family(sizes, mean)
+
+    def _fitted_law(self, sizes: Numbers) -> CountLaw:
+        """The law of counts of these sizes, also where the fit is degenerate."""
+        if self.uninformative:
+            return PointMass(sizes if self.total else 0.0)
+        return self._law_of(sizes)
+
+    def _check_length(self, x: FloatArray) -> None:
+        if np.ndim(self._given_sizes) and np.size(self._given_sizes) != len(x):
+            raise ValueError(
+                f"{self.size_name} must be one number, or one for each count: "
+                f"it has {np.size(self._given_sizes):,} for {len(x):,} counts."
+            )
+
+
+class NegativeBinomialHypothesis(_SizedHypothesis):
+    model = "negative binomial"
+    family, size_name = NegativeBinomial, "r"
+
+    def __init__(self, x: FloatArray, r: Numbers) -> None:
+        super().__init__(x, r)
+        self.params = {"p": self._total_size / (self._total_size + self.total)}
+
+    def standard_errors(self) -> Mapping[str, float]:
+        p, size = self.params["p"], self._total_size
+        return {"p": p * np.sqrt(p * self.total) / size} if self.total else {}
+
+
+class BinomialHypothesis(_SizedHypothesis):
+    model = "binomial"
+    family, size_name = Binomial, "trials"
+
+    def __init__(self, x: FloatArray, trials: Numbers) -> None:
+        super().__init__(x, trials)
+        refuse_rows(x > trials, x, "count has values above trials", "Check the column and the number of trials.")
+        if self._total_size > MAX_TRIALS:
+            raise ValueError(
+                f"The trials add up to {self._total_size:,.0f}; the limit is {MAX_TRIALS:,}. "
+                "If few of them fail, use PoissonGOF."
+            )
+        self.params = {"p": self.total / self._total_size}
+        self._one_arrangement |= self._exchangeable and (self._sizes == 1 or self.total == self._total_size - 1)
+        if self.total == self._total_size:
+            self.uninformative = no_information("its number of trials")
+
+    def standard_errors(self) -> Mapping[str, float]:
+        p = self.params["p"]
+        return {} if self.uninformative else {"p": np.sqrt(p * (1 - p) / self._total_size)}
+
+
+class PowerSeriesHypothesis(_SeriesHypothesis):
+    model = "power series"
+
+    def __init__(self, x: FloatArray, coefficients: Any) -> None:
+        super().__init__(x)
+        mean = self.total / self.n_obs
+        logs = log_coefficients(coefficients, mean, self.x[-1])
+        support = np.flatnonzero(logs > -np.inf)
+        refuse_rows(
+            ~np.isin(x, support),
+            x,
+            "count has values that the model rules out, as their coefficients are 0 or not given",
+            "Check the column and the coefficients, which begin at A(0).",
+        )
+        if len(support) < 2:
+            raise ValueError("At least two coefficients must be positive.")
+        self._one_arrangement = len(support) == 2 or 1 in np.abs(self.total - self.n_obs * support[[0, -1]])
+        if mean in (support[0], support[-1]):
+            self.params = {"theta": 0.0 if mean == support[0] else np.inf}
+            self.law, self.uninformative = PointMass(mean), no_information(f"{mean:.0f}, an end of the model's range")
+            return
+        self.law = self._series = PowerSeries(logs, mean)
+        refuse_underflow(self._series)
+        with np.errstate(over="ignore"):
+            self.params = {"theta": float(np.exp(self._series.log_theta))}
+        self.make_batch = partial(SeriesBatch, law=self._series)
+
+    def standard_errors(self) -> Mapping[str, float]:
+        return (
+            {} if self.uninformative else {"theta": self.params["theta"] / np.sqrt(self.n_obs * self._series.variance)}
+        )
+
+    def null(self, request: NullRequest) -> Sampler | Enumeration:
+        """The chain runs from the data to a hub, and from there to each replicate.
+
+        It is reversible, so the data are one more such run, exchangeable with the others (Besag and Clifford 1989).
+        """
+        if enumerated := self._enumerated(request):
+            return enumerated
+        hub = self._series.wander(self.x.astype(np.int64), request.rng, 1)[0].astype(np.int64)
+        description = "runs of a Markov chain that keeps the total; the test is exact however slowly it mixes"
+        return CountSampler(partial(self._series.wander, hub), self.make_batch, self.n_obs, description)
