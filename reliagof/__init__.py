@@ -8,6 +8,7 @@ from reliagof._version import __version__ as __version__
 if TYPE_CHECKING:
     from reliagof import datasets as datasets
     from reliagof import power as power
+    from reliagof import repairable as repairable
     from reliagof.core.combination import Combination as Combination
     from reliagof.core.report import GOFReport as GOFReport
     from reliagof.core.result import GOFResult as GOFResult
@@ -23,10 +24,14 @@ if TYPE_CHECKING:
     from reliagof.exceptions import UnsuitedTestError as UnsuitedTestError
     from reliagof.exponential import ExponentialGOF as ExponentialGOF
     from reliagof.io.reader import read as read
+    from reliagof.repairable import ARA1LLPGOF as ARA1LLPGOF
+    from reliagof.repairable import NHPPGOF as NHPPGOF
+    from reliagof.repairable import VirtualAgeGOF as VirtualAgeGOF
     from reliagof.weibull import WeibullGOF as WeibullGOF
 
 # Names load on first use, so that the command line starts without SciPy or scikit-learn.
 _HOMES = {
+    "ARA1LLPGOF": "repairable",
     "BetaGeometricGOF": "discrete",
     "BinomialGOF": "discrete",
     "Combination": "core.combination",
@@ -39,12 +44,14 @@ _HOMES = {
     "NegativeBinomialGOF": "discrete",
     "PoissonGOF": "discrete",
     "PowerSeriesGOF": "discrete",
+    "NHPPGOF": "repairable",
     "Statistic": "core.statistic",
     "UnsuitedTestError": "exceptions",
+    "VirtualAgeGOF": "repairable",
     "WeibullGOF": "weibull",
     "read": "io.reader",
 }
-_SUBPACKAGES = ["datasets", "power"]
+_SUBPACKAGES = ["datasets", "power", "repairable"]
 
 __all__ = [*_HOMES, *_SUBPACKAGES]
 

@@ -46,6 +46,14 @@ _P = {"p": {"type": float, "help": "a chance of failure per demand known in adva
 _R = {"r": {"type": _numbers, "help": "the failures that end a count: one number, or one per row, as 1,2,3"}}
 _TRIALS = {"trials": {"type": _numbers, "metavar": "N", "help": "trials per count: one number, or one per row"}}
 _COEFFICIENTS = {"coefficients": {"type": _numbers, "metavar": "A0,A1,...", "help": "P(x) is A(x) theta^x, scaled"}}
+_NHPP = {"intensity": {"choices": ("plp", "llp", "hpp"), "help": "power-law (default), log-linear or constant"}}
+_CONDITION = {"condition": {"choices": ("auto", "counts", "minimal"), "help": "what the exact test holds fixed"}}
+_EFFECTS = ("abao", "agan", "ara1", "arainf")
+_VIRTUAL_AGE = {
+    "intensity": {"choices": ("plp", "llp"), "help": "power-law (default) or log-linear"},
+    "cm": {"choices": _EFFECTS, "help": "the effect of corrective maintenance (default: arainf)"},
+    "pm": {"choices": _EFFECTS, "help": "the effect of preventive maintenance (default: arainf)"},
+}
 
 MODELS = {
     "exponential": Model("ExponentialGOF", "lifetimes", "a constant failure rate", _SCALE | _RESOLUTION),
@@ -57,4 +65,7 @@ MODELS = {
     "binomial": Model("BinomialGOF", "counts", "failures in a known number of trials", _TRIALS),
     "poisson": Model("PoissonGOF", "counts", "events in equal periods"),
     "power-series": Model("PowerSeriesGOF", "counts", "any power series law of counts", _COEFFICIENTS),
+    "nhpp": Model("NHPPGOF", "history", "repairs that leave a system as bad as old", _NHPP),
+    "ara1-llp": Model("ARA1LLPGOF", "history", "log-linear wear, set back by preventive maintenance", _CONDITION),
+    "virtual-age": Model("VirtualAgeGOF", "history", "imperfect corrective and preventive maintenance", _VIRTUAL_AGE),
 }

@@ -1,0 +1,120 @@
+"""Histories cut into the stretches between maintenances."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy
+from reliagof.samples.histories import CM, END, PM, Histories
+
+EMPTY = 1e-150
+"""The width of a segment that holds no time, as between a repair and preventive work done with it."""
+
+
+def run_starts(keys: IntArray) -> IntArray:
+    """Where each run of equal keys begins."""
+    return np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
+
+
+def log_sums(logs: FloatArray, firsts: IntArray, groups: IntArray) -> FloatArray:
+    """ln(sum(exp(logs))) over consecutive `groups` of the last axis, which begin at `firsts`."""
+    peaks = np.maximum(np.maximum.reduceat(logs, firsts, axis=-1), -np.finfo(float).max)
+    with np.errstate(divide="ignore"):
+        return peaks + np.log(np.add.reduceat(np.exp(logs - peaks[..., groups]), firsts, axis=-1))
+
+
+@dataclass(frozen=True)
+class Segments:
+    """The segments of `size` samples of `n_systems` systems each, end to end, and the failures in them."""
+
+    n_systems: int
+    systems: IntArray
+    """Each segment's system, numbered through all the samples."""
+    starts: FloatArray
+    widths: FloatArray
+    closers: IntArray
+    """What ends each segment: CM, PM or END."""
+    homes: IntArray
+    """Each failure's segment."""
+    offsets: FloatArray
+    """Each failure's time since the start of its segment."""
+
+    @classmethod
+    def cut(cls, histories: Histories, unit: float, *, at_pm: bool = False, at_cm: bool = False) -> "Segments":
+        """One sample, with times divided by `unit`. A failure at a cut belongs to the segment that ends there."""
+        failures, preventive, ends = histories.failures, histories.preventive, histories.ends
+        no_cut = -1
+        groups = [(failures.systems, failures.times, no_cut), (np.arange(len(ends)), ends, END)]
+        if at_pm:
+            groups.append((preventive.systems, preventive.times, PM))
+        if at_cm:
+            repairs = failures[~failures.repeats & (failures.times < ends[failures.systems])]
+            groups.append((repairs.systems, repairs.times, CM))
+        systems = np.concatenate([group[0] for group in groups])
+        times = np.concatenate([group[1] for group in groups])
+        kinds = np.repeat([group[2] for group in groups], [len(group[0]) for group in groups])
+        order = np.lexsort((kinds, times, systems))
+        is_cut = kinds[order] != no_cut
+        cuts, homes = order[is_cut], np.cumsum(is_cut)[~is_cut]
+        starts = np.append(0.0, np.where(kinds[cuts] == END, 0.0, times[cuts])[:-1])
+        widths = np.maximum((times[cuts] - starts) / unit, EMPTY)
+        offsets = (failures.times - starts[homes]) / unit
+        return cls(len(ends), systems[cuts], starts / unit, widths, kinds[cuts], homes, offsets)
+
+    @property
+    def size(self) -> int:
+        return (int(self.systems[-1]) + 1) // self.n_systems
+
+    @lazy
+    def samples(self) -> IntArray:
+        """Each segment's sample."""
+        return self.systems // self.n_systems
+
+    @lazy
+    def sample_firsts(self) -> IntArray:
+        """Each sample's first segment."""
+        return run_starts(self.samples)
+
+    @lazy
+    def system_firsts(self) -> IntArray:
+        """Each system's first segment."""
+        return run_starts(self.systems)
+
+    @lazy
+    def failure_samples(self) -> IntArray:
+        return self.samples[self.homes]
+
+    @lazy
+    def n_failures(self) -> IntArray:
+        """In each sample."""
+        return np.bincount(self.failure_samples, minlength=self.size)
+
+    @property
+    def at_ends(self) -> BoolArray:
+        """Whether each failure comes at the very end of its segment."""
+        return self.offsets == self.widths[self.homes]
+
+    def keeping(self, failures: BoolArray) -> "Segments":
+        """The same segments, with some of the failures."""
+        return replace(self, homes=self.homes[failures], offsets=self.offsets[failures])
+
+    def take(self, samples: IntArray) -> "Segments":
+        """Some of the samples, each as often as it is named."""
+        lengths, counts = np.diff(self.sample_firsts, append=len(self.systems))[samples], self.n_failures[samples]
+        firsts = self.sample_firsts[samples]
+        segments = _ranges(firsts, lengths)
+        failures = _ranges((np.cumsum(self.n_failures) - self.n_failures)[samples], counts)
+        return Segments(
+            self.n_systems,
+            self.systems[segments] + np.repeat((np.arange(len(samples)) - samples) * self.n_systems, lengths),
+            self.starts[segments],
+            self.widths[segments],
+            self.closers[segments],
+            self.homes[failures] + np.repeat(np.cumsum(lengths) - lengths - firsts, counts),
+            self.offsets[failures],
+        )
+
+
+def _ranges(firsts: IntArray, lengths: IntArray) -> IntArray:
+    """``range(first, first + length)`` for each pair, end to end."""
+    return np.arange(lengths.sum()) + np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths)

@@ -1,0 +1,60 @@
+"""What equal failure times, which no model here allows for, do to a test."""
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray, lazy
+from reliagof.samples.histories import Events
+
+# Each limit is about where a 5% test begins to reject a true model more than 6% of the time.
+_MAX_INFLATION = 1.05
+_MAX_COARSENESS = 0.03
+_MAX_SPACINGS_SHIFT = 0.25
+
+
+class Ties:
+    """The ties among failures."""
+
+    def __init__(self, failures: Events) -> None:
+        self._failures, self._n = failures, len(failures)
+        self._repeats = int(np.count_nonzero(failures.repeats))
+
+    @lazy
+    def _multiplicities(self) -> FloatArray:
+        """How many failures, of any system, each distinct time has."""
+        return np.unique(self._failures.times, return_counts=True)[1].astype(float)
+
+    @lazy
+    def cautions(self) -> tuple[str, ...]:
+        """For every test."""
+        if self._inflation() > _MAX_INFLATION:
+            return (
+                f"Ties: {self._repeats:,} of the {self._n:,} failures repeat another of the same system at the same "
+                "time. The model allows no such bursts, so p-values are too small and a rejection may be due to "
+                "them alone. If each burst is one visit or has one cause, keep one row for it.",
+            )
+        counts = self._multiplicities
+        step = np.sum(counts * (counts - 1)) / self._n**2  # The chance of a tie estimates the step of a grid.
+        if self._n * step**2 > _MAX_COARSENESS:
+            return (
+                f"Ties: the {self._n:,} failures have only {len(counts):,} distinct times. Such coarse rounding "
+                "makes p-values too small. Record the times more finely.",
+            )
+        return ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self._repeats and not self.cautions:
+            return (f"Failures tied with another of their system: {self._repeats:,}, too few to matter much.",)
+        return ()
+
+    def spacings_caution(self) -> str | None:
+        """For a statistic of spacings, which ties move by a number of standard deviations that grows with n."""
+        tied = self._n - len(self._multiplicities)
+        if tied / np.sqrt(self._n) <= _MAX_SPACINGS_SHIFT:
+            return None
+        return f"{tied:,} tied failure times give spacings of 0, which can pass for bursts. Prefer ad or cm."
+
+    def _inflation(self) -> float:
+        """The factor by which bursts multiply the variance of a count of failures."""
+        sizes = np.diff(np.flatnonzero(~self._failures.repeats), append=self._n)
+        return float(np.sum(sizes**2) / self._n)

@@ -1,0 +1,101 @@
+"""A virtual-age model fitted to histories."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reliagof.core.catalog import TestSpec
+from reliagof.core.hypothesis import NullRequest
+from reliagof.core.sampler import Sampler
+from reliagof.core.statistic import BoundStatistic
+from reliagof.repairable.ara1 import ARA1Hypothesis
+from reliagof.repairable.batch import PARAMETRIC, SEGMENT
+from reliagof.repairable.hypothesis import Course, HistoryHypothesis
+from reliagof.repairable.intensities import with_level
+from reliagof.repairable.virtual_age.batch import AGE, GAP, AgeBatch, Residuals
+from reliagof.repairable.virtual_age.bootstrap import AgeSampler, fewest_failures
+from reliagof.repairable.virtual_age.fitting import Profile, search
+from reliagof.repairable.virtual_age.model import ABAO, ARA1, RHO_NAMES, AgeModel
+from reliagof.samples.histories import Histories
+
+# A climb in ln(1 - rho) only approaches rho = 1.
+_AS_NEW = 1e-8
+
+_CLOCKS = {
+    PARAMETRIC: "the time since new",
+    SEGMENT: "the time since the last maintenance with an effect",
+    AGE: "the virtual age",
+    GAP: "the time since the last failure",
+}
+
+
+class VirtualAgeHypothesis(HistoryHypothesis):
+    methods = ("bootstrap",)
+
+    def __init__(self, histories: Histories, model: AgeModel) -> None:
+        super().__init__(histories)
+        self._idle_pm = model.pm != ABAO and len(histories.preventive) == 0
+        self._model = model = replace(model, pm=ABAO) if self._idle_pm else model
+        effects = f"CM {model.cm}" + f", PM {model.pm}" * bool(len(histories.preventive))
+        self.model = f"{model.intensity.title} virtual-age ({effects})"
+        self._require_failures(fewest_failures(model))
+        self._segments = model.cut(histories, self.unit)
+        self._fit = fit = search(model, self._segments)
+        self._level, self._form = float(fit.level[0]), float(fit.form[0])
+        if np.isnan(self._form):
+            advice = "ARA1LLPGOF can still test them" if model.is_ara1_llp else "Use fewer parameters, or more data"
+            raise ValueError(
+                f"The fit of the {self.model} model has no finite maximum on these data: the failures all come at "
+                f"about the same virtual age, or all on one side of the maintenance. {advice}."
+            )
+        self._retentions = dict(zip((RHO_NAMES[kind] for kind in model.imperfect), fit.retentions[0], strict=True))
+        rhos = {name: 1.0 if 0 <= kept < _AS_NEW else float(1 - kept) for name, kept in self._retentions.items()}
+        self._at_bounds = [name for name, rho in rhos.items() if rho in (0.0, 1.0) and not model.is_ara1_llp]
+        self.params = model.intensity.to_params(self._level, self._form, self.unit) | rhos
+        self.n_params = len(self.params)
+        self.llf = self.log_likelihood(histories)
+
+    def standard_errors(self) -> Mapping[str, float]:
+        """From the observed information. A rho at a bound has none, and counts as known for the others."""
+        if self._model.is_ara1_llp:
+            errors = ARA1Hypothesis(self.histories, "counts").standard_errors()
+            return {"rho_pm" if name == "rho" else name: error for name, error in errors.items()}
+        with np.errstate(all="ignore"):
+            profile = Profile(self._model, self._segments, np.column_stack([self._form, np.log(self._fit.retentions)]))
+        inside = [name for name in self._retentions if name not in self._at_bounds]
+        free = np.flatnonzero([True, *(name in inside for name in self._retentions)])
+        covariance = with_level(profile.information[0][np.ix_(free, free)], profile.level_slopes[0, free], self.n_obs)
+        errors = self._model.intensity.standard_errors(self._level, self._form, self.unit, covariance[:2, :2])
+        of_logs = np.sqrt(np.diag(covariance)[2:])
+        return errors | {name: self._retentions[name] * error for name, error in zip(inside, of_logs, strict=True)}
+
+    def recommended(self, method: str) -> TestSpec:
+        return f"min_p(ad,ad(transform={AGE}),ad(transform={GAP}))"
+
+    def default_tests(self, method: str) -> Sequence[TestSpec]:
+        return [f"{name}(transform={clock})" for clock in (PARAMETRIC, AGE, GAP) for name in ("ad", "greenwood")]
+
+    def observed(self, rng: np.random.Generator) -> AgeBatch:
+        return AgeBatch([Residuals(self._model, self._segments, self._fit)])
+
+    def null(self, request: NullRequest) -> Sampler:
+        return AgeSampler(self._model, self._fit, self.histories, self.unit)
+
+    def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
+        used = {statistic.options.get("transform", PARAMETRIC) for statistic in statistics}
+        clocks = "; ".join(words for transform, words in _CLOCKS.items() if transform in used)
+        notes = [f"The test looks for failures that the model misplaces along: {clocks}."]
+        if ARA1 in (self._model.cm, self._model.pm):
+            notes.append("ara1 takes off a share rho of the age gained since the last maintenance that is not abao.")
+        if self._idle_pm:
+            notes.append("The data have no preventive maintenance, so its effect was not fitted.")
+        for name in self._at_bounds:
+            meaning = "as good as new, or better" if self.params[name] else "as bad as old, or worse"
+            notes.append(f"{name} is at its bound ({meaning}), where it has no standard error.")
+        return [*notes, *super().notes(method, statistics)]
+
+    def _course(self, histories: Histories) -> Course:
+        model, segments = self._model, self._model.cut(histories, self.unit)
+        ages = model.ageing(segments.closers, segments.samples, self._fit.retentions).ages(segments.widths)
+        return Course.of_age(segments, model.intensity, self._level, self._form, ages)

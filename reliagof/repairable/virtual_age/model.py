@@ -1,0 +1,96 @@
+"""How maintenance changes the virtual age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dtbtrs
+
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray
+from reliagof.core.options import one_of
+from reliagof.repairable.intensities import Intensity, LogLinear
+from reliagof.repairable.segments import Segments
+from reliagof.samples.histories import CM, END, PM, Histories
+
+ABAO, AGAN, ARA1, ARAINF = EFFECTS = ("abao", "agan", "ara1", "arainf")
+RHO_NAMES = {CM: "rho_cm", PM: "rho_pm"}
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """What the event that closes each segment does: the next age is ``carried * age + retained * width``."""
+
+    carried: FloatArray
+    retained: FloatArray
+
+    def ages(self, widths: FloatArray) -> FloatArray:
+        """The virtual age at the start of each segment."""
+        return self.accumulate((self.retained * widths)[None, :])[0]
+
+    def accumulate(self, gains: FloatArray) -> FloatArray:
+        """For each row of `gains`, the y with y[0] = 0 and y[k + 1] = carried[k] y[k] + gains[k].
+
+        That is a bidiagonal system, which LAPACK solves in one pass for all systems and replicates.
+        """
+        bands = np.ones((2, len(self.carried)), order="F")
+        bands[1] = -self.carried
+        shifted = np.empty_like(gains)
+        shifted[:, 0], shifted[:, 1:] = 0.0, gains[:, :-1]
+        return dtbtrs(bands, shifted.T, uplo="L", diag="U", overwrite_b=True)[0].T
+
+
+@dataclass(frozen=True)
+class AgeModel:
+    """An intensity, and the effects of corrective and preventive maintenance.
+
+    Maintenance that is as bad as old does not cut a history. So ARA1, which scales the age gained in the segment
+    that it closes, reaches back to the last maintenance that has an effect.
+    """
+
+    intensity: Intensity
+    cm: str
+    pm: str
+
+    @classmethod
+    def checked(cls, intensity: Intensity, cm: str, pm: str) -> "AgeModel":
+        """The model with the effects that a user named."""
+        one_of(*EFFECTS).check("cm", cm)
+        one_of(*EFFECTS).check("pm", pm)
+        return cls(intensity, cm, pm)
+
+    @property
+    def imperfect(self) -> tuple[int, ...]:
+        """The kinds of maintenance that have a rho."""
+        return tuple(kind for kind in (CM, PM) if self.effect(kind) in (ARA1, ARAINF))
+
+    @property
+    def is_ara1_llp(self) -> bool:
+        return isinstance(self.intensity, LogLinear) and (self.cm, self.pm) == (ABAO, ARA1)
+
+    def effect(self, kind: int) -> str:
+        return self.cm if kind == CM else self.pm
+
+    def cut(self, histories: Histories, unit: float) -> Segments:
+        return Segments.cut(histories, unit, at_cm=self.cm != ABAO, at_pm=self.pm != ABAO)
+
+    def ageing(self, closers: IntArray, samples: IntArray, retentions: FloatArray) -> Ageing:
+        """The effects of `closers`. Each sample has a row of `retentions`: 1 - rho for each `imperfect` kind."""
+        by_kind = np.zeros((len(retentions), END + 1))
+        by_kind[:, self.imperfect] = retentions
+        retained = by_kind.ravel()[samples * (END + 1) + closers]
+        return Ageing(np.where(self.spares_the_past(closers), 1.0, retained), retained)
+
+    def spares_the_past(self, closers: IntArray) -> BoolArray:
+        """Whether each event leaves alone the age at the start of the segment that it closes."""
+        return np.array([self.cm == ARA1, self.pm == ARA1, False])[closers]
+
+
+@dataclass(frozen=True)
+class AgeFit:
+    """The parameters of each sample."""
+
+    level: FloatArray
+    form: FloatArray
+    retentions: FloatArray
+
+    def __getitem__(self, samples: IntArray) -> "AgeFit":
+        return AgeFit(self.level[samples], self.form[samples], self.retentions[samples])
