@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/m
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d)?", re.ASCII)
 _OPEN_TO_ORDER = re.compile(r"\d\d?[-/.] ?\d\d?[-/.]")
 
 
@@ -88,6 +90,9 @@ def _refuse_half_converted(column: Column) -> None:
 
 def _seconds(cell: str, order: str) -> float | None:
     """The moment that `cell` names, or None; `order` matters only where the cell leaves it open."""
+    if _ISO.fullmatch(cell):  # Long logs come in this form, and the general way is several times slower.
+        with suppress(ValueError):
+            return (datetime.datetime.fromisoformat(cell) - datetime.datetime.min).total_seconds() + DAY
     if _SERIAL.fullmatch(cell):
         return _SPREADSHEET_EPOCH * DAY + round(float(cell.replace(",", ".")) * DAY, 3)
     if compact := _COMPACT.fullmatch(cell):
