@@ -16,7 +16,7 @@ from reliagof.repairable.chains import ChainSampler
 from reliagof.repairable.conditional import CountsSampler, PeriodicSampler, is_periodic
 from reliagof.repairable.hypothesis import Course, PoissonHypothesis
 from reliagof.repairable.intensities import LOG_LINEAR, with_level
-from reliagof.repairable.loglinear import LogLinearFit, fit_log_linear, fit_segments
+from reliagof.repairable.loglinear import SAME_START, LogLinearFit, fit_log_linear, fit_segments
 from reliagof.repairable.segments import Segments
 from reliagof.repairable.statistics import NAMES
 from reliagof.samples.histories import Histories
@@ -106,7 +106,7 @@ class LogLinearHypothesis(PoissonHypothesis):
         lags = starts - self._mean_start
         if not self._runaway:
             return self._mean_level + self._d * lags
-        return np.where(np.abs(lags) <= 1e-12, self._mean_level, np.copysign(np.inf, self._runaway * lags))
+        return np.where(np.abs(lags) <= SAME_START, self._mean_level, np.copysign(np.inf, self._runaway * lags))
 
     def _course(self, histories: Histories) -> Course:
         segments = Segments.cut(histories, self.unit, at_pm=self._at_pm)

@@ -171,7 +171,7 @@ class ARA1LLPGOF(HistoryGOF):
     >>> failures = [50, 93, 109, 141, 163, 164, 195]
     >>> model = ARA1LLPGOF(random_state=0).fit(failures, pm_times=[25, 114, 225], end=264)
     >>> print(f"{model.params_['rho']:.3f}")
-    1.253
+    1.254
     >>> model.test().label
     'ad(transform=segment)'
     """

@@ -13,8 +13,8 @@ from reliagof.repairable import truncated
 from reliagof.repairable.newton import maximise
 from reliagof.repairable.segments import EMPTY, Segments
 
-# Starts of segments this close, as a share of the longest observation, differ by rounding alone.
-_SAME_START = 1e-12
+SAME_START = 1e-12
+"""Starts of segments this close, as a share of the longest observation, differ by rounding alone."""
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,10 @@ def fit_log_linear(
     lags = starts - mean_start[:, None]
     widths = np.broadcast_to(widths, lags.shape)
     reached = widths > EMPTY
-    earlier, later = (reached & (lags < -_SAME_START)).any(axis=1), (reached & (lags > _SAME_START)).any(axis=1)
-    finite = (earlier & later)[:, None]
-    possible = reached & (finite | (np.abs(lags) <= _SAME_START))
+    earlier = np.any(reached & (lags < -SAME_START), axis=1, keepdims=True)
+    later = np.any(reached & (lags > SAME_START), axis=1, keepdims=True)
+    finite, runaway = np.logical_and(earlier, later), np.subtract(earlier, later, dtype=np.int64).ravel()
+    possible = reached & (finite | (np.abs(lags) <= SAME_START))
     lags = lags * finite
 
     def objective(point: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -69,7 +70,7 @@ def fit_log_linear(
     start = np.where(finite, guess, [guess[0], 0.0])
     point, value = maximise(objective, start, -reach, reach, tolerance=1e-14)
     b = np.where(np.isnan(value), np.nan, point[:, 0])
-    return LogLinearFit(b, point[:, 1], earlier.astype(np.int64) - later, mean_start, lags, widths, possible)
+    return LogLinearFit(b, point[:, 1], runaway, mean_start, lags, widths, possible)
 
 
 def fit_segments(segments: Segments, guess: tuple[float, float] = (0.0, 0.0)) -> LogLinearFit:

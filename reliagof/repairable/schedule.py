@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reliagof.core.arrays import FloatArray
 from reliagof.core.options import NONE, integer
 from reliagof.repairable.segments import Segments
 from reliagof.samples.histories import CM, END, MAX_EVENTS, PM, TYPES, as_times
@@ -68,12 +69,12 @@ class Schedule:
         pm_times = self.pm_times[np.arange(len(maintained)) - (np.cumsum(n_done) - n_done)[maintained]]
         systems = np.concatenate([owners, maintained, np.flatnonzero(~stopped)])
         times = np.concatenate([times, pm_times, ends[~stopped]])
-        kinds = np.repeat([CM, PM, END], [len(owners), len(maintained), np.count_nonzero(~stopped)])
+        kinds = np.repeat([CM, PM, END], [len(owners), len(maintained), int(np.count_nonzero(~stopped))])
         order = np.lexsort((times, systems))
         columns = {"time": times[order], "type": np.array(TYPES, dtype=object)[kinds[order]]}
         return pd.DataFrame({"system": systems[order] + 1} | columns if len(ends) > 1 else columns)
 
-    def _failure_times(self, drawn: Segments, unit: float) -> np.ndarray:
+    def _failure_times(self, drawn: Segments, unit: float) -> FloatArray:
         """Rounding must not move a failure back to the preventive action before it, nor past the end."""
         after_pm = drawn.closers == PM
         done = np.cumsum(after_pm) - after_pm

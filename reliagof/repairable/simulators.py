@@ -1,7 +1,7 @@
 """Histories drawn from known models, as tables that the estimators accept."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from reliagof.repairable.virtual_age.model import ABAO, AGAN, ARA1, RHO_NAMES, A
 from reliagof.repairable.virtual_age.process import draw_histories, draw_minimal_repairs
 from reliagof.samples.histories import END
 
-Params = Mapping[str, float] | pd.Series
+Params: TypeAlias = Mapping[str, float] | pd.Series
 
 _DOMAINS = {"rate": number(0), "scale": number(0), "shape": number(0), "a": number(), "b": number()}
 _SHARE = number(0, 1, closed=True)

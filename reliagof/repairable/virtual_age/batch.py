@@ -76,7 +76,8 @@ class Residuals:
         """The clock is the cumulative intensity at the virtual age, so maintenance sets it back."""
         segments, ages = self._segments, self._ages
         youngest = np.minimum.reduceat(ages, segments.sample_firsts)[segments.samples]
-        entries = self._intensity.log_mass(self._forms, youngest, ages - youngest)
+        with np.errstate(invalid="ignore"):
+            entries = self._intensity.log_mass(self._forms, youngest, ages - youngest)
         entries = np.exp(self._levels + np.where(ages > youngest, entries, -np.inf))
         masses, own = self._masses
         failures = (segments.failure_samples, entries[segments.homes] + own)

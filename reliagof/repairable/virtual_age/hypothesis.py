@@ -71,7 +71,7 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         return errors | {name: self._retentions[name] * error for name, error in zip(inside, of_logs, strict=True)}
 
     def recommended(self, method: str) -> TestSpec:
-        return f"min_p(ad,ad(transform={AGE}),ad(transform={GAP}))"
+        return f"soft_max(ad,ad(transform={AGE}),ad(transform={GAP}))"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         return [f"{name}(transform={clock})" for clock in (PARAMETRIC, AGE, GAP) for name in ("ad", "greenwood")]
