@@ -65,7 +65,7 @@ class CountHypothesis(Hypothesis):
         return float(self._evaluate(self.law.log_pmf, x).sum())
 
     @lazy
-    def llf(self) -> float:  # type: ignore[override]
+    def llf(self) -> float:
         return self.log_likelihood(self.x)
 
     def facts(self) -> Mapping[str, int | float | str]:

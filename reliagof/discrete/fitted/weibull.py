@@ -58,8 +58,8 @@ def fit(runs: Runs) -> DiscreteWeibull:
         if done.all():
             break
         if done.any():
-            rows, length, value, point, step = (a[..., ~done] for a in (rows, length, value, point, step))
-            cells, gain = tuple(a[~done] for a in cells), gain[~done]
+            length, value, gain, point, step = (a[..., ~done] for a in (length, value, gain, point, step))
+            rows, cells = rows[~done], tuple(a[~done] for a in cells)
         trial = point + step * length / np.maximum(1, np.maximum(-2 * step[1], step[1] / 4) / point[1])
         new_value, new_step, new_gain = _newton(trial, *cells)
         better = (new_value >= value - 1e-13 * (np.abs(value) + n)) & (new_gain >= 0)

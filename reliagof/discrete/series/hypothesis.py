@@ -87,14 +87,14 @@ class _SizedHypothesis(_SeriesHypothesis):
             self.uninformative = no_information("0")
 
     @lazy
-    def law(self) -> CountLaw:  # type: ignore[override]
+    def law(self) -> CountLaw:
         if self._exchangeable:
             return self._fitted_law(self._sizes)
         sizes, frequencies = np.unique(self._sizes, return_counts=True)
         return Mixture(tuple(map(self._fitted_law, sizes.tolist())), frequencies / frequencies.sum())
 
     @lazy
-    def llf(self) -> float:  # type: ignore[override]
+    def llf(self) -> float:
         return float(self._evaluate(self._fitted_law(self._sizes).log_pmf, self._paired_x).sum())
 
     def log_likelihood(self, x: FloatArray) -> float:
@@ -118,7 +118,7 @@ class _SizedHypothesis(_SeriesHypothesis):
 
     def null(self, request: NullRequest) -> Sampler | Enumeration:
         if self._exchangeable:
-            return self._enumerated(request) or self._direct_sampler(self._joint, self._sizes)
+            return self._enumerated(request) or self._direct_sampler(self._joint, self._joint)
         digest = hashlib.sha256(np.asarray(self._sizes).tobytes()).digest()
         return self._direct_sampler(self._joint, digest, exchangeable=False)
 

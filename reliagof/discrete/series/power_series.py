@@ -53,7 +53,7 @@ class PowerSeries(SeriesLaw):
         standard deviations at most, so that large counts mix as fast as small ones, and wraps round, which keeps
         it symmetric.
         """
-        x, half = np.tile(start, (size, 1)), len(start) // 2
+        x, half = np.tile(start, (size, 1)), start.shape[-1] // 2
         left, right = x[:, :half], x[:, half : 2 * half]
         reach = 1 + math.ceil(3 * math.sqrt(self.variance))
 
