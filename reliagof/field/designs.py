@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, IntArray, relative_logs
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, relative_logs
 from reliagof.field.censoring import CensoringLaw
 from reliagof.field.schemes import CURRENT_STATUS, RIGHT_CENSORED_SCHEMES, Lattice, Scheme, end_of_observation
 from reliagof.field.tables import POINT, UNBOUNDED, Tables, log_widths
@@ -48,14 +48,23 @@ class Design(ABC):
         self._stops, self._suspended = self._data.stops, self._data.suspended[0]
         self._ends, self._failed = self._data.ends[0], self._data.failed[0]
         self._widths = np.full_like(self._ends, POINT) if self._data.widths is None else self._data.widths[0]
-        # When each failed unit is known to have been under observation still. On a grid it is just short of the
-        # middle of its cell, so that a failure comes before a suspension that was rounded to the same value.
-        self._watched = self._ends if scheme.grid is None else self._ends + np.log1p(0.51 * np.expm1(-self._widths))
-        self._censoring = CensoringLaw(self._stops, self._suspended, self._watched, self._failed)
+        self._middles = self._fitted_medians() if scheme.grid is None else self._cell_middles()
+        self._censoring = CensoringLaw(self._stops, self._suspended, self._middles, self._failed)
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, size: int) -> Tables:
         """`size` tables, whether or not they could be fitted."""
+
+    def _cell_middles(self) -> FloatArray:
+        """Just short of them, so that a failure comes before a suspension that was rounded to the same value."""
+        return self._ends + np.log1p(0.51 * np.expm1(-self._widths))
+
+    def _fitted_medians(self) -> FloatArray:
+        """When each failure is as likely to have come already as not."""
+        start = self._hazards(self._ends - self._widths)
+        median = start - np.log1p(np.expm1(start - self._hazards(self._ends)) / 2)
+        logs = (np.log(np.maximum(median, 1e-300)) - self.offset) / self.shape
+        return logs.clip(self._ends - self._widths, self._ends)
 
     def _hazards(self, logs: FloatArray) -> FloatArray:
         return np.exp(np.minimum(self.shape * logs + self.offset, 700))
@@ -132,7 +141,7 @@ class RightCensoring(Design):
                 f"replicate; the limit is {MAX_SIMULATED_FAILURES:,}. Group the times on one grid, or give resolution."
             )
         self._rows = np.repeat(np.arange(len(self._failed)), self._failed.astype(np.int64))
-        self._first_stops = np.searchsorted(self._stops, self._watched)[self._rows]
+        self._first_stops = np.searchsorted(self._stops, self._middles)[self._rows]
         self.width = int(failures) + len(self._stops) + 1
 
     def draw(self, rng: np.random.Generator, size: int) -> Tables:
@@ -217,17 +226,14 @@ class OwnInspections(RightCensoring):
         self._power = self._pace_power(~left & (self._widths > POINT))
         self._paces = self._clock(self._ends) - self._clock(self._ends - np.where(left, 0.0, self._widths))
 
-        working = np.append(self._ends - self._widths, self._stops)
-        counts, self._left = np.append(self._failed, self._suspended), np.append(left, np.zeros(len(self._stops), bool))
-        order = np.argsort(-self._ends[left])
-        # Rounding in ends - widths must not put a unit's start just before the first inspection that it shares.
-        reversed_times = -working - 1e-12
-        self._entry = CensoringLaw(
-            -self._ends[left][order], self._failed[left][order], reversed_times[~self._left], counts[~self._left]
-        )
-        self._first_entries = np.searchsorted(self._entry.stops, reversed_times)
+        # Rounding in ends - widths must not put a unit's start just before a first inspection that it shares.
+        reversed_starts = -np.append(self._ends - self._widths, self._stops) - 1e-12
+        self._left = np.append(left, np.zeros(len(self._stops), dtype=bool))
+        firsts, counts = -self._ends[left][::-1], self._failed[left][::-1]
+        self._entry = CensoringLaw(firsts, counts, reversed_starts[: len(left)][~left], self._failed[~left])
+        self._first_entries = np.searchsorted(firsts, reversed_starts)
 
-    def _pace_power(self, bounded: np.ndarray) -> float:
+    def _pace_power(self, bounded: BoolArray) -> float:
         """The power of time in which inspections are most evenly spaced: 1 if gaps are steady, near 0 if they grow."""
         weights, widths = self._failed[bounded], self._widths[bounded]
         middles = self._ends[bounded] + np.log1p(np.expm1(-widths) / 2)

@@ -30,6 +30,7 @@ _SCORES = {
     Model.EXPONENTIAL: ("shape_score", "curvature_score", "tail_score"),
     Model.KNOWN_EXPONENTIAL: ("rate_score", "shape_score", "curvature_score", "tail_score"),
 }
+_BLIND_TO_SCALE = ("ot_", *_SCORES[Model.EXPONENTIAL])
 
 
 class FieldHypothesis(Hypothesis):
@@ -49,7 +50,7 @@ class FieldHypothesis(Hypothesis):
         if not (tables.failed.any() or tables.suspended.any()):
             raise ValueError("Every unit was suspended at time 0, so the data say nothing of any lifetime.")
 
-        fit = maximum_likelihood(tables, law)
+        self._fit = fit = maximum_likelihood(tables, law)
         shape, offset = float(fit.shape[0]), float(fit.offset[0])
         with np.errstate(all="ignore"):
             estimate = float(self._unit * np.exp(-np.float64(offset) / shape))
@@ -116,6 +117,9 @@ class FieldHypothesis(Hypothesis):
             )
         if not self.law:
             notes.append("The scale was given, not fitted. The p-value holds only if it was chosen without these data.")
+            if all(statistic.definition.name.startswith(_BLIND_TO_SCALE) for statistic in statistics):
+                labels = ", ".join(statistic.label for statistic in statistics)
+                notes.append(f"A wrong scale would hardly show in {labels}. field_known and rate_score test it.")
         return [note for note in notes if note]
 
     @lazy
@@ -135,7 +139,7 @@ class FieldHypothesis(Hypothesis):
             if lifetimes.n_failures >= MIN_FAILURES:
                 problem = f"No test is possible: {_why_no_estimate(lifetimes, self.law)}"
             raise UnsuitedTestError(f"{problem} {self.scheme.remark}".strip())
-        fit = maximum_likelihood(tables, self.law)
+        fit = self._fit if lifetimes is self.lifetimes else maximum_likelihood(tables, self.law)
         return FieldBatch(tables, self.law, fit), float(fit.shape[0]), float(fit.offset[0])
 
     def _sampler(self) -> FieldSampler:

@@ -129,8 +129,11 @@ def _edges(lower: FloatArray, upper: FloatArray, stops: FloatArray) -> FloatArra
 
 def _cut_at_end(lifetimes: Lifetimes) -> Lifetimes:
     """No failure is seen once observation has ended, so the last cell ends then too."""
-    upper = np.where(lifetimes.suspended, np.inf, np.minimum(lifetimes.upper, end_of_observation(lifetimes)))
-    return Lifetimes.merged(lifetimes.lower, upper, lifetimes.quantity)
+    end = end_of_observation(lifetimes)
+    beyond = ~lifetimes.suspended & (lifetimes.upper > end)
+    if not beyond.any():
+        return lifetimes
+    return Lifetimes.merged(lifetimes.lower, np.where(beyond, end, lifetimes.upper), lifetimes.quantity)
 
 
 def _rounded(lifetimes: Lifetimes, lattice: Lattice) -> Scheme:

@@ -7,8 +7,8 @@ from reliagof.samples.lifetimes import Lifetimes
 
 FEW_FAILURES, VERY_FEW_FAILURES = 20, 10
 
-# What ties may add to the Anderson-Darling statistic. This much takes a 5% test to about 6%.
-TOLERATED_SHIFT = 0.025
+# What ties may add to the Anderson-Darling statistic. This much takes a 5% test to about 6.5%.
+TOLERATED_SHIFT = 0.035
 # Without a grid the shift is judged from the ties alone, which is far less precise.
 TOLERATED_SHIFT_OFF_GRID = 0.1
 

@@ -8,8 +8,8 @@ from reliagof.field.statistics.registry import exponential_catalog, weibull_cata
 def _register(kinds: tuple[str, ...], distance: str) -> None:
     @weibull_catalog.register_combination("field", kinds=kinds)
     def weibull() -> Combination:
-        """Soft maximum of the curvature and tail scores and an Anderson-Darling distance."""
-        return Combination(["curvature_score", "tail_score", distance], "soft_max")
+        """Soft maximum of the curvature score and an Anderson-Darling distance."""
+        return Combination(["curvature_score", distance], "soft_max")
 
     @exponential_catalog.register_combination("field", kinds=kinds)
     def exponential() -> Combination:

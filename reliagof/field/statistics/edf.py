@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reliagof.core import edf
 from reliagof.core.arrays import FloatArray, row_sum, tail_sums
@@ -27,7 +28,7 @@ def _last_chance(batch: FieldBatch) -> FloatArray:
     return _chances(np.maximum(failure, np.where(batch.suspended > 0, batch.stop_z, 0).max(axis=1, initial=0)))
 
 
-def _stops_before(batch: FieldBatch) -> np.ndarray:
+def _stops_before(batch: FieldBatch) -> NDArray[np.intp]:
     """How many times of suspension precede each failure. One that is tied with it comes after."""
     return np.searchsorted(batch.tables.stops, batch.tables.ends)
 

@@ -5,6 +5,7 @@ Each is signed, and near standard normal: positive when the units fail more than
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -18,7 +19,6 @@ Term = tuple[int, int]
 """(p, k) stands for z ** p * y ** k."""
 
 RATE, SHAPE, CURVATURE, TAIL = (0, 0), (0, 1), (0, 2), (1, 0)
-OPTIONAL = False
 
 
 class HazardTerms:
@@ -35,21 +35,21 @@ class HazardTerms:
         """The part of a term's score that the `others` do not explain, over its standard deviation."""
         terms = [*others, term]
         scores = np.array([row_dot(self._weights, self._means[g]) - self._exposure(g) for g in terms])
-        matrix = np.array([[self._information(g, h) for h in terms] for g in terms])
+        matrix = np.empty((len(terms), *scores.shape))
+        for (i, g), (j, h) in combinations_with_replacement(enumerate(terms), 2):
+            matrix[i, j] = matrix[j, i] = self._information(g, h)
         for _ in others:
             factors = matrix[1:, 0] / matrix[0, 0]
             scores, matrix = scores[1:] - factors * scores[0], matrix[1:, 1:] - factors[:, None] * matrix[0, 1:]
         return scores[0] / np.sqrt(matrix[0, 0])
 
     def _information(self, g: Term, h: Term) -> FloatArray:
-        """For exact times, the expected information given the exposure; for intervals, the observed one.
+        """The observed information, which needs no knowledge of how the units were inspected.
 
-        The latter needs no knowledge of the inspections, but is singular when the failures fill few intervals. It
-        gets one failure's worth of the former.
+        It is singular when the failures fill few intervals, so it gets one failure's worth of the information
+        that continuous watch would be expected to give.
         """
         batch, expected = self._batch, self._exposure((g[0] + h[0], g[1] + h[1]))
-        if batch.exact and not OPTIONAL:
-            return expected
         return row_dot(self._curvatures * self._means[g], self._means[h]) + expected / np.maximum(batch.n_failures, 1)
 
     def _exposure(self, term: Term) -> FloatArray:
@@ -73,7 +73,8 @@ class HazardTerms:
 
     @lazy
     def _curvatures(self) -> FloatArray:
-        return self._weights * (self._batch.damping + self._batch.gains)
+        batch = self._batch
+        return batch.failed if batch.exact else self._weights * (batch.damping + batch.gains)
 
     @lazy
     def _means(self) -> dict[Term, FloatArray]:
