@@ -85,7 +85,7 @@ class ExponentialHypothesis(OrderedHypothesis):
             )
 
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
-        notes = list(super().notes(method, statistics))
+        notes = []
         if self.scale_is_known:
             notes.append(
                 f"The scale, {self._unit:.6g}, was given, not fitted, and is tested with the rest of the model; the "
@@ -102,7 +102,7 @@ class ExponentialHypothesis(OrderedHypothesis):
                 f"Statistics of complete samples are taken on the {self._batch.n_spacings:,} lifetimes rebuilt from "
                 "the spacings between the failures. Under the model those are exactly a complete exponential sample."
             )
-        return notes
+        return [*notes, *super().notes(method, statistics)]
 
     def _with_law(self, distance: str) -> str:
         return f"{distance}(transform=rebuild)" if self._batch.censored else distance

@@ -81,13 +81,15 @@ def _panel_sums(y: FloatArray, width: float, n_panels: int) -> FloatArray:
     A node is a panel's middle plus or minus one of 16 offsets, so by the addition formulas all the sums come from
     one matrix product. The middles are evenly spaced, so their sines and cosines are powers of one rotation.
     """
+    y = np.ascontiguousarray(y)
     angles = (width / 2 * _OFFSETS)[:, None] * y[:, None, :]
     offsets = np.concatenate([np.cos(angles), np.sin(angles)], axis=1)
     half_turn = _unit_circle(width / 2 * y)
     middles = np.repeat((half_turn * half_turn)[:, None, :], n_panels, axis=1)
     middles[:, 0] = half_turn
     np.cumprod(middles, axis=1, out=middles)
-    products = np.concatenate([middles.real, middles.imag], axis=1) @ offsets.transpose(0, 2, 1)
+    # Not @, whose bits would depend on the number of BLAS threads, and so on n_jobs.
+    products = np.einsum("rpn,rkn->rpk", np.concatenate([middles.real, middles.imag], axis=1), offsets)
     (cc, cs), (sc, ss) = (np.split(half, 2, axis=2) for half in np.split(products, 2, axis=1))
     return np.block([[[[cc - ss, cc + ss]]], [[[sc + cs, sc - cs]]]])
 

@@ -37,7 +37,7 @@ def test_stephens_points(label, points):
     assert modified.critical_values[1] == pytest.approx(points[0], abs=0.001)
     assert closed(modified.label, alpha=0.01).critical_values[1] == pytest.approx(points[1], abs=0.007)
     assert plain.pvalue == pytest.approx(modified.pvalue)
-    assert all(text in modified.notes[0] for text in ("rough", *(f"{point:.3f}" for point in points)))
+    assert all(text in modified.notes[-1] for text in ("rough", *(f"{point:.3f}" for point in points)))
 
 
 def test_a_statistic_below_stephens_constant_has_p_1():
@@ -46,7 +46,7 @@ def test_a_statistic_below_stephens_constant_has_p_1():
 
 @pytest.mark.parametrize("label", ["sc", "co", "lr", "wald", "ep", "moran", "bs_star", "ad(transform=k)"])
 def test_approximations_say_where_they_are_rough(label):
-    assert "rough" in closed(label).notes[0]
+    assert "rough" in closed(label).notes[-1]
 
 
 @pytest.mark.parametrize(

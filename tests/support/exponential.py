@@ -7,8 +7,9 @@ from reliagof import ExponentialGOF
 from reliagof.core.combination import Calibrated
 from reliagof.exponential.batch import ExponentialBatch, KnownScaleBatch
 from reliagof.exponential.statistics import catalog
+from reliagof.exponential.statistics.transforms import Formula
 
-LABELS = [name for name in catalog.names() if not name.startswith("shape")]
+LABELS = [entry.name for entry in catalog if isinstance(entry.function, Formula)]
 FITTED_LABELS = [label for label in LABELS if label != "mttf"]
 EDF_LABELS = ["ks", "kuiper", "cm", "watson", "ad"]
 SCALE_LABELS = [*EDF_LABELS, "he", "bh", "kl", "mttf"]

@@ -5,18 +5,23 @@ from reliagof.exponential.statistics.registry import catalog
 from reliagof.samples.lifetimes import COMPLETE, TYPE_II_DOUBLE, TYPE_II_LEFT, TYPE_II_RIGHT
 
 
-def _register(members: tuple[str, ...], kinds: tuple[str, ...]) -> None:
+def _soft_max(offsets: dict[str, float]) -> Combination:
+    return Combination(list(offsets), "soft_max", list(offsets.values()))
+
+
+def _register(offsets: dict[str, float], kinds: tuple[str, ...]) -> None:
     @catalog.register_combination("shape", kinds=kinds)
     def shape() -> Combination:
         """Any trend, hump or bathtub in the failure rate."""
-        return Combination(members, "soft_max")
+        return _soft_max(offsets)
 
     @catalog.register_combination("shape_scale", kinds=kinds)
     def shape_and_scale() -> Combination:
         """Any trend, hump or bathtub in the failure rate, or a mean life other than the given one."""
-        return Combination([*members, "mttf"], "soft_max")
+        return _soft_max(offsets | {"mttf": 0.5})
 
 
-_register(("gini", "moran", "bend"), (COMPLETE, TYPE_II_RIGHT))
+# moran has the most say: under right censoring little but early life is seen.
+_register({"gini": 0, "moran": 1, "bend": 0}, (COMPLETE, TYPE_II_RIGHT))
 # gini and moran would lose what the hidden early failures tell, and moran is infinite if the first two seen are tied.
-_register(("slope", "bend"), (TYPE_II_LEFT, TYPE_II_DOUBLE))
+_register({"slope": 0, "bend": 0}, (TYPE_II_LEFT, TYPE_II_DOUBLE))

@@ -30,7 +30,7 @@ def _contrasts(m: int, n_left: int, n_right: int) -> FloatArray:
     basis = [np.ones(m)]
     for power in (log_age, log_age**2):
         weights = np.append(power[:hidden].mean(), power[hidden:])
-        for lower in basis:
+        for lower in 2 * basis:  # Once is not enough when the hidden failures far outnumber the others.
             weights -= np.sum(shares * weights * lower) * lower
         basis.append(weights / np.sqrt(np.sum(shares * weights**2)))
     return read_only(np.array(basis[1:]))
