@@ -115,6 +115,8 @@ class FieldHypothesis(Hypothesis):
                 "The units share no schedule of inspections, so the simulation infers one for each. The score tests "
                 "hardly depend on it; ks, cm, ad and the like depend on it more."
             )
+        if self.resolution is not None and self.kind in (schemes.INTERVAL, schemes.GROUPED):
+            notes.append(f"The failures do not all fill cells of one grid of step {self.resolution:g}.")
         if not self.law:
             notes.append("The scale was given, not fitted. The p-value holds only if it was chosen without these data.")
             if all(statistic.definition.name.startswith(_BLIND_TO_SCALE) for statistic in statistics):

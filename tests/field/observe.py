@@ -74,6 +74,15 @@ def random(rng, times, censoring):
     return stopped(times, rng.uniform(0, censoring.reach, len(times)))
 
 
+def progressive(rng, times, censoring):
+    """At each failure one more unit is withdrawn, so that every suspension is tied with a failure."""
+    limits, running = np.full(len(times), np.inf), list(np.argsort(times))
+    while len(running) > 1:
+        failure = running.pop(0)
+        limits[running.pop(rng.integers(len(running)))] = times[failure]
+    return stopped(times, limits)
+
+
 def left(rng, times, censoring):
     floors = censoring.floor * rng.choice([0.8, 1.0, 1.2], len(times))
     return np.where(times <= floors, 0, times), np.maximum(times, floors)
@@ -87,6 +96,11 @@ def double(rng, times, censoring):
 
 def grouped(rng, times, censoring):
     return inspected(times, censoring.stop * np.array([0.3, 0.45, 0.55, 0.7, 0.8, 1.0]))
+
+
+def histogram(rng, times, censoring):
+    """Uneven bins that hold every unit. The empty ones at the end go unreported."""
+    return inspected(times, censoring.stop * np.array([0.2, 0.5, 0.7, 0.8, 1.0, 1.3, 1.5, 2, 2.5, 4, 100]))
 
 
 def life_table(rng, times, censoring):
