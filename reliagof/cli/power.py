@@ -54,9 +54,10 @@ def _run(model: Model, args: argparse.Namespace) -> int:
 
 
 def _powers(model: Model, args: argparse.Namespace) -> Any:
-    n = args.n or (1 if model.kind == "history" else 50)
     estimator = model.build(args, method=args.method)
-    return reliagof.power.power_study(estimator, args.distributions, n, statistics=args.statistic, **_settings(args))
+    return reliagof.power.power_study(
+        estimator, args.distributions, args.n, statistics=args.statistic, **_settings(args)
+    )
 
 
 def _sample_sizes(model: Model, args: argparse.Namespace) -> Any:

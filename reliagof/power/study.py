@@ -17,7 +17,7 @@ from reliagof.core.parallel import run_jobs
 from reliagof.core.seeds import RandomState
 from reliagof.exceptions import warn
 from reliagof.power import alternatives, arguments
-from reliagof.power.alternatives.registry import Alternative
+from reliagof.power.alternatives.registry import HISTORIES, Alternative
 from reliagof.power.censoring import TypeII
 from reliagof.power.design import Design
 from reliagof.power.pivotal import SharedNull, fit_template
@@ -30,7 +30,7 @@ _REPLICATES_IN_TAIL = 20
 def power_study(
     estimator: BaseGOF,
     distributions: Any,
-    n: int | Sequence[int] = 50,
+    n: int | Sequence[int] | None = None,
     n_samples: int = 2000,
     statistics: TestSpec | Sequence[TestSpec] | None = None,
     alpha: float | Sequence[float] = 0.05,
@@ -52,8 +52,8 @@ def power_study(
         a frozen SciPy distribution, or a function ``(rng, size)`` that returns one sample of that size in any
         form that `fit` takes. "krit20" and "field12" stand for two sets of alternatives to the Weibull law.
         Labelled counts begin at the estimator's `start`.
-    n : int or list of int, default 50
-        Units in a sample, failed or not; for maintenance histories, systems.
+    n : int or list of int, optional
+        Units in a sample, failed or not: by default 50. For labelled maintenance histories, systems: by default 1.
     n_samples : int, default 2000
         Samples from each distribution, at each `n`.
     statistics : test or list of tests, optional
@@ -90,6 +90,8 @@ def power_study(
     integer(1, arguments.MAX_SAMPLES).check("n_samples", n_samples)
     study = Study(model, arguments.named_tests(model, statistics), arguments.levels(alpha), int(n_samples), n_resamples)
     sources = alternatives.resolve_all(distributions)
+    if n is None:
+        n = 1 if sources[0].kind == HISTORIES else 50
     rows = [row for size in arguments.sizes(n) for row in study.run(sources, size, censoring)]
     frame = pd.DataFrame(rows)
     frame.attrs["seed"] = model.random_state

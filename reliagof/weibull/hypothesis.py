@@ -21,6 +21,7 @@ _DEFAULT_TESTS = {
 
 class WeibullHypothesis(OrderedHypothesis):
     model = "Weibull"
+    methods = ("pivotal", "asymptotic")
     make_batch = WeibullBatch.from_times
 
     def __init__(self, lifetimes: Lifetimes, sample: OrderedSample) -> None:
@@ -53,6 +54,8 @@ class WeibullHypothesis(OrderedHypothesis):
         }
 
     def recommended(self, method: str) -> TestSpec:
+        if method == "asymptotic":
+            return "cq"
         return _RECOMMENDED.get(self.kind, "los_cm")
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from reliagof.core.labels import parse_label
-from reliagof.power.alternatives import counts, field, lifetimes
+from reliagof.power.alternatives import counts, field, histories, lifetimes
 from reliagof.power.alternatives.registry import FAMILIES, Alternative, Rng, Size, look_up
 
-__all__ = ["available_distributions", "counts", "distribution", "resolve", "resolve_all"]
+__all__ = ["available_distributions", "counts", "distribution", "histories", "resolve", "resolve_all"]
 
 _GROUPS = {"krit20": lifetimes.KRIT_20, "field12": field.FIELD_12}
 

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.iolib.summary import Summary
+
+from reliagof import WeibullGOF, datasets
+from reliagof.core.summary import WIDTH, Table, TextSummary
+
+
+def fitted(name, statistic="ad", **settings):
+    return WeibullGOF(statistic, **{"n_resamples": 999, "random_state": 0} | settings).fit(datasets.load(name))
+
+
+def test_the_pvalue_and_its_interval_follow_from_the_null_distribution():
+    result = fitted("xie").test()
+    extreme = int(np.sum(result.null_distribution >= result.statistic))
+    assert result.pvalue == (1 + extreme) / 1000
+    assert result.pvalue_interval == pytest.approx(stats.binomtest(extreme, 999).proportion_ci())
+
+
+def test_a_two_sided_pvalue_is_twice_the_smaller_tail():
+    report = fitted("xie").test_all(["ts", "ts(side=upper)", "ts(side=lower)"])
+    assert report["ts"].pvalue == 2 * min(report["ts(side=upper)"].pvalue, report["ts(side=lower)"].pvalue)
+
+
+@pytest.mark.parametrize("label", ["ad", "r2_ejg", "ts", "omnibus", "min_p(ad,ts)"])
+def test_critical_values_agree_with_the_verdict(label):
+    model = fitted("xie", label)
+    pvalue = model.test().pvalue
+    for alpha in (pvalue - 1e-6, pvalue):
+        result = model.test(alpha)
+        low, high = result.critical_values
+        assert result.reject == (alpha == pvalue) == (not low <= result.statistic <= high)
+
+
+def test_the_summary_says_what_was_read_and_done():
+    summary = fitted("toughness_censored6").test().summary()
+    text = " ".join(str(summary).split())
+    assert isinstance(summary, Summary)
+    for expected in ("Units 24 Failures 18 Suspensions 6", "shape 1.75", "Anderson-Darling", "999 simulated"):
+        assert expected in text
+    assert "Monte Carlo 95% interval" in text
+    assert "does not prove it right" in text
+
+
+def test_a_verdict_near_the_level_says_so():
+    model = fitted("xie")
+    assert "more replicates" in model.test(alpha=model.test().pvalue).verdict
+    assert "more replicates" not in model.test().verdict
+
+
+def test_the_default_report_fits_a_screen():
+    lines = str(fitted("xie", "auto").test_all().summary()).splitlines()
+    assert len(lines) <= 40
+    assert max(map(len, lines)) <= WIDTH
+
+
+def test_an_unsuited_test_is_listed_and_does_not_sink_the_others():
+    report = fitted("aarset").test_all(["los", "AD"])
+    assert list(report) == ["ad"]
+    assert report["AD"] is report["ad"]
+    assert "tied" in report.skipped["los"]
+    assert "Left out los" in str(report.summary())
+    with pytest.raises(KeyError, match="tied"):
+        report["los"]
+
+
+def test_an_invalid_method_is_an_error_not_a_switch():
+    with pytest.raises(ValueError, match="not valid"):
+        fitted("xie", method="conditional").test()
+
+
+def test_text_stays_text_in_html_and_latex():
+    text = r"<script>5% & \input{x}"
+    summary = TextSummary(text, [Table([[text, text]], [text, text])], [text])
+    assert "<script>" not in summary.as_html()
+    assert summary.as_html().count("&lt;script&gt;5% &amp; ") == 6
+    assert summary.as_latex().count(r"5\% \& \textbackslash{}input\{x\}") == 6
