@@ -1,7 +1,7 @@
 """The base of every estimator."""
 
 from collections.abc import Iterable
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,9 @@ from reliagof.core.result import GOFResult
 from reliagof.core.seeds import RandomState, check_random_state, to_seed
 from reliagof.core.trial import Trial
 from reliagof.exceptions import UnsuitedTestError, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SETTINGS = {
     "method": one_of("auto", "pivotal", "conditional", "bootstrap", "asymptotic"),
@@ -126,6 +129,50 @@ class BaseGOF(BaseEstimator):
         for text in report.warnings:
             warn(text)
         return report
+
+    def plot(
+        self,
+        kind: str = "auto",
+        ax: "Axes | None" = None,
+        *,
+        unit: str | None = None,
+        band: float | None = 0.95,
+        n_resamples: int | None = None,
+        system: object = None,
+    ) -> "Axes":
+        """Draw the data beside the fitted model.
+
+        Parameters
+        ----------
+        kind : str, default "auto"
+            For lifetimes "probability", "hazard" or "ttt"; for counts "frequency" or "hazard"; for repairable
+            systems "cumulative" or "systems". "auto" is the first of each.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        unit : str, optional
+            The unit of the data, such as "hours", for the labels.
+        band : float or None, default 0.95
+            The chance that data from the model stay wholly inside a probability plot's band. None draws no band.
+        n_resamples : int, optional
+            Samples simulated for the band, from `random_state`. By default 999, or fewer if they are costly.
+        system : optional
+            The name of one system, for a "cumulative" plot of it alone.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> from matplotlib.figure import Figure
+        >>> from reliagof import WeibullGOF, datasets
+        >>> ax = WeibullGOF().fit(datasets.load("aarset")).plot(ax=Figure().add_subplot(), unit="hours")
+        >>> ax.get_xlabel()
+        'Time (hours)'
+        """
+        from reliagof.plotting.kinds import plot_model
+
+        return plot_model(self, kind, ax, unit=unit, band=band, n_resamples=n_resamples, system=system)
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_hypothesis" in self.__dict__

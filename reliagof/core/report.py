@@ -10,6 +10,8 @@ from reliagof.core.labels import parse_label
 from reliagof.core.result import FitSummary, GOFResult, json_ready, word_remarks, word_verdict
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from reliagof.core.summary import TextSummary
 
 
@@ -117,6 +119,12 @@ class GOFReport(Mapping[str, GOFResult]):
         shared = {name: getattr(self._first, name) for name in ("method", "n_resamples", "seed")}
         own = {name: getattr(self, name) for name in ("pvalue", "alpha", "reject", "verdict", "warnings", "skipped")}
         return json_ready({**self._fit.to_dict(), **own, **shared, "tests": self._rows(), "version": __version__})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw every test's p-value, alone and adjusted, on `ax` or in a new figure. Returns the axes."""
+        from reliagof.plotting.outcomes import plot_report
+
+        return plot_report(self, ax)
 
     def __repr__(self) -> str:
         return f"GOFReport({len(self)} tests, pvalue={self.pvalue:.4g}, reject={self.reject})"

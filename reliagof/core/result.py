@@ -13,6 +13,8 @@ from reliagof.core.arrays import FloatArray
 from reliagof.core.statistic import Side
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from reliagof.core.summary import Table, TextSummary
 
 
@@ -177,6 +179,12 @@ class GOFResult:
         own = {name: getattr(self, name) for name in names.split()}
         members = [asdict(member) for member in self.members]
         return json_ready({**self._fit.to_dict(), **own, "members": members, "version": __version__})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the null distribution and the observed statistic, on `ax` or in a new figure. Returns the axes."""
+        from reliagof.plotting.outcomes import plot_result
+
+        return plot_result(self, ax)
 
     def __repr__(self) -> str:
         return (

@@ -1,0 +1,175 @@
+"""Simultaneous bands for probability plots.
+
+Samples are simulated from the fitted law, censored like the data, and each is fitted anew. The band is an envelope of
+how far they stray from their own fits.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray, IntArray, relative_logs, tail_sums
+from reliagof.core.engine import block_rows
+from reliagof.core.seeds import Stream, generator
+from reliagof.field.designs import design_for
+from reliagof.field.fitting import Fit, Model, maximum_likelihood
+from reliagof.field.sampler import FieldSampler, is_testable
+from reliagof.field.tables import POINT, UNBOUNDED, Tables
+from reliagof.lifetimes.ordered import OrderedHypothesis
+from reliagof.plotting.estimates import MAX_POINTS, FieldView, log_hazards, shares_of
+from reliagof.samples.lifetimes import OrderedSample
+
+DEFAULT_RESAMPLES = 999
+MAX_RESAMPLES = 99_999
+# Unless the user sets the number of replicates, they hold no more values than this in all, and are no fewer than that.
+_BUDGET, _FEWEST = 2_500_000, 99
+
+
+class NoBandError(Exception):
+    """These data can be plotted, but have no band. The message says why."""
+
+
+@dataclass(frozen=True)
+class BandRequest:
+    level: float
+    n_resamples: int | None
+    seed: int
+
+    def size(self, width: int) -> int:
+        """The number of replicates, if each holds `width` values."""
+        if self.n_resamples is None and width * _FEWEST > _BUDGET:
+            raise NoBandError("it is slow for so many overlapping intervals; n_resamples=99 asks for it")
+        return self.n_resamples or max(min(DEFAULT_RESAMPLES, _BUDGET // width), fewest_resamples(self.level))
+
+
+@dataclass(frozen=True)
+class Band:
+    """Two edges, each as times and shares of failed units. They are straight between their points, on paper."""
+
+    lower: tuple[FloatArray, FloatArray]
+    upper: tuple[FloatArray, FloatArray]
+
+
+def fewest_resamples(level: float) -> int:
+    return int(np.ceil(1 / (1 - level) - 1e-6)) - 1
+
+
+def envelope(pool: FloatArray, level: float, floor: float = 0.0) -> tuple[FloatArray, FloatArray]:
+    """Limits that hold the share `level` of the rows entirely (Myllymaki and others 2017, by directional quantiles).
+
+    The data are one of the rows, so that if the rows are exchangeable the data fall outside with exactly the stated
+    chance. No column's spread is less than `floor` times the typical one.
+    """
+    low, center, high = np.quantile(pool, [0.025, 0.5, 0.975], axis=0)
+    least = max(floor * float(np.median(high - low)) / 2, 1e-12)
+    below, above = np.maximum(center - low, least), np.maximum(high - center, least)
+    excess = np.sort(np.maximum((center - pool) / below, (pool - center) / above).max(axis=1))
+    inside = max(1, len(pool) - int((1 - level) * len(pool) + 1e-6))
+    reach = excess[inside - 1 : inside + 1].mean()
+    return center - reach * below, center + reach * above
+
+
+def plotted_failures(sample: OrderedSample) -> IntArray:
+    """The positions of all the failures, or of a selection that is densest in the tails."""
+    count = len(sample.times)
+    if count <= MAX_POINTS:
+        return np.arange(count)
+    odds = np.geomspace(1 / count, count, MAX_POINTS // 2)
+    shares = np.append(odds / (1 + odds), np.linspace(0, 1, MAX_POINTS // 2))
+    return np.unique(np.rint(shares * (count - 1)).astype(np.int64))
+
+
+def median_ranks(sample: OrderedSample, positions: IntArray) -> FloatArray:
+    """Benard's approximation."""
+    return (sample.n_left + positions + 0.7) / (sample.n + 0.4)
+
+
+def ordered_band(hypothesis: OrderedHypothesis, request: BandRequest) -> Band:
+    """A range of times for each plotted failure. The residuals' law depends on no parameter, so it is exact.
+
+    Only the plotted failures are drawn. The others enter the fits, of the data too, as counts between them.
+    """
+    sample, params = hypothesis.sample, hypothesis.params
+    known = getattr(hypothesis, "scale_is_known", False)
+    law = Model.KNOWN_EXPONENTIAL if known else Model(len(params))
+    positions = plotted_failures(sample)
+    gaps = np.diff(sample.n_left + positions, prepend=-1, append=sample.n).astype(float)
+
+    def residuals(logs: FloatArray) -> tuple[FloatArray, Fit]:
+        fit = _fit_order_statistics(logs, np.diff(positions, prepend=-1), sample, law)
+        return fit.shape[:, None] * logs + fit.offset[:, None], fit
+
+    def draw(rng: np.random.Generator, size: int) -> FloatArray:
+        spacings = rng.standard_gamma(gaps, (size, len(gaps)))
+        odds = np.cumsum(spacings, axis=1)[:, :-1] / tail_sums(spacings)[:, 1:]
+        return residuals(np.log(np.log1p(odds)))[0]
+
+    observed, fit = residuals(log_hazards(hypothesis, sample.times[positions])[None])
+    limits = np.array(envelope(_pool(observed, draw, len(gaps), request), request.level))
+    logs = np.log(params["scale"]) + (limits - fit.offset) / fit.shape / params.get("shape", 1.0)
+    (early, late), shares = np.exp(logs.clip(-708, 709)), median_ranks(sample, positions)
+    return Band((late, shares), (early, shares))
+
+
+def field_band(view: FieldView, law: Model, request: BandRequest) -> Band:
+    """A range of shares at each checkpoint, by a parametric bootstrap on the scale that steadies their variance."""
+    if not is_testable(view.tables, law)[0]:
+        raise NoBandError("there are too few failures")
+    if len(view.checkpoints) <= law:
+        raise NoBandError("the law can match any data seen at so few times")
+    if view.overlapping and view.scheme.lifetimes.lower[~view.scheme.lifetimes.suspended].any():
+        request.size(view.scheme.lifetimes.n_failures)  # Before the design takes memory for each of them.
+    logs, fit = relative_logs(view.checkpoints, view.unit), maximum_likelihood(view.tables, law)
+    guess = float(fit.shape[0]), float(fit.offset[0])
+    sampler = FieldSampler(design_for(view.scheme, view.unit, *guess), law)
+
+    def fitted(fit: Fit) -> FloatArray:
+        return _angle(shares_of(fit.shape[:, None] * logs + fit.offset[:, None]))
+
+    def draw(rng: np.random.Generator, size: int) -> FloatArray:
+        tables = sampler.tables(rng, size)
+        return _angle(view.shares(tables)) - fitted(maximum_likelihood(tables, law, guess))
+
+    observed = _angle(view.shares(view.tables)) - fitted(fit)
+    width = max(sampler.width, len(logs) ** 2 // 4 if view.overlapping else len(logs))
+    # Where a failure is rare the quantiles see none, and a single one would be endlessly far out but for the floor.
+    limits = np.array(envelope(_pool(observed, draw, width, request), request.level, floor=0.75))
+    lower, upper = np.sin((fitted(fit) + limits).clip(0, np.pi / 2)) ** 2
+    return Band((view.checkpoints, lower), (view.checkpoints, upper))
+
+
+def _angle(shares: FloatArray) -> FloatArray:
+    return np.arcsin(np.sqrt(shares))
+
+
+def _pool(
+    observed: FloatArray, draw: Callable[[np.random.Generator, int], FloatArray], width: int, request: BandRequest
+) -> FloatArray:
+    """The data's row and the replicates'. A replicate that cannot be fitted is left out, as such data would be."""
+    size, rows = request.size(width), block_rows(width)
+    blocks = [
+        draw(generator(request.seed, Stream.REPLICATES, number), min(rows, size - start))
+        for number, start in enumerate(range(0, size, rows))
+    ]
+    pool = np.vstack([observed, *blocks])
+    fitted = np.isfinite(pool).all(axis=1)
+    if not fitted[0] or fitted.mean() < 0.9:
+        raise NoBandError("too many samples like these cannot be fitted")
+    return pool[fitted]
+
+
+def _fit_order_statistics(logs: FloatArray, counts: IntArray, sample: OrderedSample, law: Model) -> Fit:
+    """Fits to rows of sorted log-times, each of which stands for `counts` failures since the one before."""
+    if law is Model.KNOWN_EXPONENTIAL:
+        return Fit(np.ones(len(logs)), np.zeros(len(logs)))
+    ends = logs - logs[:, -1:]  # Tables share their times of suspension.
+    widths = np.where(counts > 1, np.maximum(np.diff(ends, prepend=ends[:, :1]), POINT), POINT)
+    if sample.n_left:
+        ends, widths = np.hstack([ends[:, :1], ends]), np.pad(widths, ((0, 0), (1, 0)), constant_values=UNBOUNDED)
+        counts = np.append(sample.n_left, counts)
+    failed = np.broadcast_to(counts.astype(float), ends.shape)
+    exact = not sample.n_left and counts.max() == 1
+    suspended = np.full((len(ends), 1), float(sample.n_right))
+    fit = maximum_likelihood(Tables(ends, None if exact else widths, failed, np.zeros(1), suspended), law)
+    return Fit(fit.shape, fit.offset - fit.shape * logs[:, -1])

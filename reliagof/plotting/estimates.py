@@ -1,0 +1,163 @@
+"""Estimates of the share of failed units that assume no model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reliagof.core.arrays import FloatArray, lazy, relative_logs, tail_sums
+from reliagof.field.fitting import Model
+from reliagof.field.hypothesis import FieldHypothesis
+from reliagof.field.schemes import CURRENT_STATUS, GROUPED, RIGHT_CENSORED_SCHEMES, Lattice, Scheme
+from reliagof.field.tables import Tables
+from reliagof.lifetimes.ordered import OrderedHypothesis
+from reliagof.plotting.pooling import count_in_cells, pool_inspections, pool_suspensions
+from reliagof.plotting.turnbull import turnbull
+
+LifetimeHypothesis = OrderedHypothesis | FieldHypothesis
+
+MAX_POINTS = 250
+MAX_TURNBULL_EDGES = 30
+# With more failures than this, replicates are counted in cells instead of drawn unit by unit.
+MAX_SINGLE_FAILURES = 2000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The share of failed units rises to `shares` between each of `starts` and `ends`, and is level in between.
+
+    `failed` is the number of failures behind each rise, unless intervals overlap.
+    """
+
+    starts: FloatArray
+    ends: FloatArray
+    shares: FloatArray
+    failed: FloatArray | None
+
+    @property
+    def rises(self) -> FloatArray:
+        return np.diff(self.shares, prepend=0.0)
+
+    @property
+    def corners(self) -> tuple[FloatArray, FloatArray]:
+        """The times and shares of a line through the estimate, from time 0."""
+        times = np.column_stack([self.starts, self.ends]).ravel()
+        return np.append(0.0, times), np.append(0.0, np.repeat(np.append(0.0, self.shares), 2)[1:-1])
+
+
+def estimate_of(hypothesis: LifetimeHypothesis) -> Estimate:
+    if isinstance(hypothesis, FieldHypothesis):
+        return FieldView(hypothesis).estimate
+    sample = hypothesis.sample
+    ends, failed = np.append(sample.times[0], sample.times), np.append(sample.n_left, np.ones(len(sample.times)))
+    return Estimate(np.append(0.0, sample.times), ends, np.cumsum(failed) / sample.n, failed)
+
+
+def log_hazards(hypothesis: LifetimeHypothesis, times: FloatArray) -> FloatArray:
+    """The logarithm of the fitted cumulative hazard."""
+    return hypothesis.params.get("shape", 1.0) * relative_logs(times, hypothesis.params["scale"])
+
+
+def fitted_shares(hypothesis: LifetimeHypothesis, times: FloatArray) -> FloatArray:
+    """The fitted distribution function."""
+    return shares_of(log_hazards(hypothesis, times))
+
+
+def shares_of(log_hazards: FloatArray) -> FloatArray:
+    return -np.expm1(-np.exp(np.minimum(log_hazards, 10)))
+
+
+def product_limit(tables: Tables, checkpoints: FloatArray) -> FloatArray:
+    """Each table's Kaplan-Meier estimate at sorted log-times. A failure in a cell counts just short of its middle."""
+    times, failed = tables.ends, tables.failed
+    if tables.widths is not None:
+        times = times + np.log1p(0.51 * np.expm1(-tables.widths))
+        order = np.argsort(times, axis=1)
+        times, failed = np.take_along_axis(times, order, axis=1), np.take_along_axis(failed, order, axis=1)
+    later = np.pad(tail_sums(tables.suspended), ((0, 0), (0, 1)))
+    at_risk = tail_sums(failed) + np.take_along_axis(later, np.searchsorted(tables.stops, times), axis=1)
+    with np.errstate(divide="ignore"):
+        steps = np.log1p(-failed / np.maximum(at_risk, 1))
+    size, width = len(times), len(checkpoints) + 1
+    places = np.searchsorted(checkpoints, times) + width * np.arange(size)[:, None]
+    sums = np.bincount(places.ravel(), steps.ravel(), size * width).reshape(size, width)
+    return -np.expm1(np.cumsum(sums[:, :-1], axis=1))
+
+
+class FieldView:
+    """Field data as the plots see them: pooled if they are long, and estimated at a few `checkpoints` in time."""
+
+    def __init__(self, hypothesis: FieldHypothesis) -> None:
+        self._hypothesis, scheme = hypothesis, hypothesis.scheme
+        self.overlapping = scheme.grid is None and scheme.kind not in RIGHT_CENSORED_SCHEMES
+        lifetimes = scheme.lifetimes
+        ends = np.append(lifetimes.lower, lifetimes.upper)
+        self._ends = np.unique(ends[(ends > 0) & (ends < np.inf)])
+        if len(self._ends) == 0:
+            raise ValueError("These data show the share of failed units at no time, so there is nothing to plot.")
+        known = hypothesis.law is Model.KNOWN_EXPONENTIAL
+        self.unit = float(hypothesis.params["scale"] if known else self._ends[len(self._ends) // 2])
+        self.checkpoints = self._turnbull_edges(scheme) if self.overlapping else self._spread_checkpoints(scheme)
+        self.scheme = self._pooled(scheme)
+        self.tables = Tables.of(self.scheme.lifetimes, self.unit)
+
+    def shares(self, tables: Tables) -> FloatArray:
+        """Each table's estimate at the checkpoints."""
+        return (turnbull if self.overlapping else product_limit)(tables, relative_logs(self.checkpoints, self.unit))
+
+    @lazy
+    def estimate(self) -> Estimate:
+        if self.overlapping:
+            return Estimate(np.append(0.0, self.checkpoints[:-1]), self.checkpoints, self.shares(self.tables)[0], None)
+        lifetimes = self.scheme.lifetimes
+        failed = ~lifetimes.suspended
+        ends = lifetimes.upper[failed]
+        starts = np.maximum(lifetimes.lower[failed], np.append(0.0, ends)[:-1])
+        shares = product_limit(self.tables, relative_logs(ends, self.unit))[0]
+        return Estimate(starts, ends, shares, lifetimes.quantity[failed].astype(float))
+
+    def _spread_checkpoints(self, scheme: Scheme) -> FloatArray:
+        """Times from well before the first failure is due until the last observation; on a grid, edges of its cells."""
+        params, grid, last = self._hypothesis.params, scheme.grid, self._ends[-1]
+        if isinstance(grid, np.ndarray) and len(grid) <= MAX_POINTS:
+            return np.unique(np.minimum(grid, last))
+        low, high = log_hazards(self._hypothesis, self._ends[[0, -1]])
+        low = min(low, np.log(0.005 / scheme.lifetimes.n_units))
+        angles = np.linspace(*np.arcsin(np.sqrt(shares_of(np.array([low, high])))), MAX_POINTS - 50)[1:-1]
+        with np.errstate(all="ignore"):
+            logs = np.append(np.log(-np.log1p(-(np.sin(angles) ** 2))), np.linspace(low, high, 50)[:-1])
+            times = np.exp(np.log(params["scale"]) + logs / params.get("shape", 1.0))
+        times = np.append(times[(times > 1e-305) & (times < last)], last)
+        if isinstance(grid, Lattice):
+            times = grid.cells(times - grid.step / 100)[1]
+        elif grid is not None:
+            times = grid[np.minimum(np.searchsorted(grid, times), len(grid) - 1)]
+        return np.unique(np.minimum(times, last))
+
+    def _turnbull_edges(self, scheme: Scheme) -> FloatArray:
+        """Every end if they are few inspections, and otherwise quantiles of the ends."""
+        lifetimes, ends = scheme.lifetimes, self._ends
+        if len(ends) <= MAX_TURNBULL_EDGES and not lifetimes.exact.any():
+            return ends
+        weights = lifetimes.quantity.astype(float)
+        # A crowd of suspensions must not draw all the edges to itself.
+        weights[lifetimes.suspended] *= min(1.0, lifetimes.n_failures / max(1, weights[lifetimes.suspended].sum()))
+        times, weights = np.append(lifetimes.lower, lifetimes.upper), np.tile(weights, 2)
+        seen = (times > 0) & (times < np.inf)
+        count = int(np.clip(2 * np.sqrt(lifetimes.n_failures), 6, MAX_TURNBULL_EDGES))
+        levels = np.sin(np.linspace(0, np.pi / 2, count + 2)[1:-1]) ** 2
+        edges = np.unique(np.quantile(times[seen], levels, weights=weights[seen], method="inverted_cdf"))
+        # At an exact failure time the estimate has only just jumped, which it would not have in a replicate.
+        following = ends[np.minimum(np.searchsorted(ends, edges) + 1, len(ends) - 1)]
+        inspected = np.isin(edges, times[~np.tile(lifetimes.exact, 2)])
+        return np.where(inspected, edges, edges + (following - edges) / 2)
+
+    def _pooled(self, scheme: Scheme) -> Scheme:
+        lifetimes = scheme.lifetimes
+        if scheme.kind == CURRENT_STATUS:
+            return replace(scheme, lifetimes=pool_inspections(lifetimes))
+        if self.overlapping or lifetimes.n_failures <= MAX_SINGLE_FAILURES:
+            failures = lifetimes.upper[~lifetimes.suspended]
+            barriers = failures if len(failures) <= MAX_POINTS else self.checkpoints
+            return replace(scheme, lifetimes=pool_suspensions(lifetimes, barriers))
+        counted = count_in_cells(pool_suspensions(lifetimes, self.checkpoints), self.checkpoints)
+        return Scheme(GROUPED, counted, self.checkpoints)
