@@ -55,7 +55,7 @@ class ExponentialHypothesis(OrderedHypothesis):
         if method == "asymptotic":  # A combination has no law.
             return self._with_law("cm")
         if self._is_coarse:
-            return "soft_max(bs_star,mttf)" if self.scale_is_known else "bs_star"
+            return "soft_max(bs1,bs2,mttf)" if self.scale_is_known else "soft_max(bs1,bs2)"
         return "shape_scale" if self.scale_is_known else "shape"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
@@ -92,9 +92,9 @@ class ExponentialHypothesis(OrderedHypothesis):
                 f"data alone would put it at {self._estimate:.6g}. The p-value holds only if the scale was chosen "
                 "without these data."
             )
-        if self._is_coarse and method != "asymptotic" and any(s.label == "bs_star" for s in statistics):
+        if self._is_coarse and any(statistic.label == "bs2" for statistic in statistics):
             notes.append(
-                "Over a third of the failures repeat an earlier time, so the recommended test rests on bs_star, "
+                "Over a third of the failures repeat an earlier time, so the recommended test rests on bs1 and bs2, "
                 "which rounding misleads less than shape."
             )
         if any(is_rebuilt(statistic, self._batch) for statistic in statistics):

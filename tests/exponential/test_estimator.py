@@ -78,8 +78,8 @@ def test_rebuilding_is_told_when_it_happens():
         (stats.gamma(0.5), ["moran", "lm1"], "high at first"),
         (stats.uniform(), ["lm2"], "rises late"),
         (stats.lomax(1.5), ["lm2"], "falls late"),
-        (stats.lognorm(1), ["bend", "gn_star", "auto"], "levels off or falls"),
-        (stats.beta(0.5, 1), ["bend", "gn_star", "auto"], "bathtub"),
+        (stats.lognorm(1), ["bend", "bs2", "gn_star", "auto"], "levels off or falls"),
+        (stats.beta(0.5, 1), ["bend", "bs2", "gn_star", "auto"], "bathtub"),
     ],
 )
 def test_a_rejection_says_which_way_the_failure_rate_goes(law, labels, words):
@@ -175,11 +175,14 @@ class TestTies:
     def test_auto_turns_to_a_sturdier_test_on_coarse_times(self):
         coarse = np.ceil(20 * quantiles(stats.expon()))
         result = run("auto", coarse)
-        assert (result.label, result.reject) == ("bs_star", False)
+        assert (result.label, result.reject) == ("soft_max(bs1,bs2)", False)
         assert any("Over a third" in note for note in result.notes)
         with pytest.warns(GOFWarning) as caught:
             assert run("bend", coarse).reject
         assert any("earliest failures" in str(warning.message) for warning in caught)
+
+    def test_auto_still_finds_the_bathtub_in_coarse_times(self):
+        assert "bathtub" in run("auto", AARSET, n_resamples=999).verdict
 
     def test_a_few_ties_leave_auto_as_it_is(self):
         assert run("auto", [*XIE, XIE[0]]).label == "shape"

@@ -54,9 +54,9 @@ def test_auto_keeps_near_its_level_on_finely_rounded_times():
     table = {}
     for n, step in [(20, 0.05), (100, 0.01), (100, 0.02), (500, 0.01)]:
         times = step * np.ceil(plain_null(np.random.default_rng(n), 4000, n) / step)
-        p = pvalues(fitted(n, random_state=0), ["shape", "bs_star"], times)
+        p = pvalues(fitted(n, random_state=0), ["shape", "soft_max(bs1,bs2)"], times)
         chosen = np.array([ExponentialGOF().fit(row)._fitted.recommended("pivotal") for row in times])
-        p["auto"] = np.where(chosen == "shape", p["shape"], p["bs_star"])
+        p["auto"] = np.where(chosen == "shape", p["shape"], p["soft_max(bs1,bs2)"])
         table[f"n={n}, step={step}"] = {label: np.mean(values <= 0.05) for label, values in p.items()}
     show(table)
     assert all(levels["auto"] < 0.07 for levels in table.values())

@@ -156,6 +156,12 @@ def brain_shapiro_trend(batch: ExponentialBatch) -> FloatArray:
     return -_contrast(batch, 1)
 
 
+@_register("bs2", side="two-sided", minimum=4, suggests=UPPER_IF_HUMP)
+def brain_shapiro_curvature(batch: ExponentialBatch) -> FloatArray:
+    """Brain-Shapiro curvature of the spacings, which ignores a shift of the times."""
+    return _contrast(batch, 2)
+
+
 def _trend_and_curvature_law(batch: ExponentialBatch) -> Law:
     note = "The chi-square law of bs_star is rough with fewer than 20 failures. method='auto' is exact."
     return Law(laws.scipy_law("chi2", 2), "the limiting chi-square law with 2 degrees of freedom", note)
