@@ -174,6 +174,27 @@ class BaseGOF(BaseEstimator):
 
         return plot_model(self, kind, ax, unit=unit, band=band, n_resamples=n_resamples, system=system)
 
+    def compare(self) -> pd.DataFrame:
+        """Fit the other models for this kind of data, and rank them with this one by AICc, best first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `model`, with `n_params`, `log_likelihood`, `aicc`, `bic`, their gaps from the best
+            `delta_aicc` and `delta_bic`, a `status` ("fitted", "at a boundary", "unbounded" or "failed") with its
+            `cause`, and dicts of `estimates` and `standard_errors`. A model without a maximum has no figures.
+
+        Examples
+        --------
+        >>> from reliagof import WeibullGOF, datasets
+        >>> table = WeibullGOF().fit(datasets.load("aarset")).compare().set_index("model")
+        >>> table.index[0], round(table.loc["Weibull", "delta_aicc"])
+        ('two competing Weibulls', 65)
+        """
+        from reliagof.comparison import compare
+
+        return compare(self._fitted)
+
     def __sklearn_is_fitted__(self) -> bool:
         return "_hypothesis" in self.__dict__
 

@@ -1,0 +1,74 @@
+"""The laws of lifetimes, under any censoring."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from reliagof.comparison import generalized, laws, pairs
+from reliagof.comparison.sample import Law, LogSample
+from reliagof.comparison.search import fit_generalized, fit_pair, fit_simple
+from reliagof.comparison.table import FAILED, FITTED, Fit, Row, attempt
+from reliagof.field.hypothesis import FieldHypothesis
+from reliagof.lifetimes.ordered import OrderedHypothesis
+from reliagof.samples.lifetimes import Lifetimes
+
+LAWS: tuple[type[Law], ...] = (
+    laws.Lognormal,
+    laws.Gamma,
+    laws.LogLogistic,
+    generalized.ThresholdWeibull,
+    generalized.ExponentiatedWeibull,
+    generalized.GeneralizedGamma,
+    generalized.ModifiedWeibull,
+    generalized.PowerGeneralizedWeibull,
+    generalized.Burr,
+    generalized.MarshallOlkin,
+    pairs.AdditiveWeibull,
+    pairs.CompetingRisks,
+    pairs.Mixture,
+)
+
+
+def compare_lifetimes(own: OrderedHypothesis | FieldHypothesis) -> Iterator[Row]:
+    lifetimes, resolution = own.lifetimes, getattr(own, "resolution", None)
+
+    def exponential() -> Fit:
+        return Fit.of(own if own.model == "exponential" else FieldHypothesis.exponential(lifetimes, resolution))
+
+    def weibull() -> Fit:
+        return Fit.of(own if own.model == "Weibull" else FieldHypothesis.weibull(lifetimes, resolution))
+
+    if own.model not in ("exponential", "Weibull"):
+        yield Row(own.model, 0, Fit.of(own))
+    yield attempt("exponential", 1, exponential)
+    yield (base := attempt("Weibull", 2, weibull))
+    if base.fit.status != FITTED:
+        unfitted = Fit(FAILED, "The data do not determine even the two parameters of the Weibull law.")
+        yield from (Row(law.name, law.n_params, unfitted) for law in LAWS)
+        return
+    sample, checkpoints = LogSample.of(lifetimes, **base.fit.estimates), _checkpoints(lifetimes)
+    for law in LAWS:
+        yield attempt(law.name, law.n_params, partial(_fit, law(sample), base.fit, checkpoints))
+
+
+def _fit(law: Law, weibull: Fit, checkpoints: float) -> Fit:
+    k, failures = law.n_params, law.sample.n_failures
+    if k > 2 and failures < k + 2:
+        return Fit(FAILED, f"Too few failures: {k} parameters need at least {k + 2}, and the data have {failures:.0f}.")
+    if checkpoints < k:
+        return Fit(FAILED, f"The data show the share of failed units at only {checkpoints} times, for {k} parameters.")
+    if isinstance(law, pairs.Pair):
+        return fit_pair(law, weibull)
+    if isinstance(law, generalized.Generalized):
+        return fit_generalized(law, weibull)
+    assert isinstance(law, laws.SimpleLaw)
+    return fit_simple(law)
+
+
+def _checkpoints(lifetimes: Lifetimes) -> float:
+    """At how many times the likelihood depends on the distribution function."""
+    if lifetimes.exact.any():
+        return np.inf
+    ends = np.append(lifetimes.lower, lifetimes.upper)
+    return len(np.unique(ends[(ends > 0) & (ends < np.inf)]))
