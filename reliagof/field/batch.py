@@ -29,7 +29,7 @@ class FieldBatch(Residuals, RaggedBatch):
         return len(self.y)
 
     def shared(self, function: Callable[["FieldBatch"], T]) -> T:
-        """``function(self)``, computed once however many statistics ask."""
+        """``function(self)``, computed once. It must not keep the batch: that cycle would hold on to the memory."""
         if function not in self._shared:
             self._shared[function] = function(self)
         return self._shared[function]

@@ -111,8 +111,8 @@ class CellCounts(Design):
         if followed[-1] > 0:  # A unit that outlasts every cell is suspended at the last edge.
             self._stops = np.append(self._stops, self._stops.max(initial=self._ends[-1]))
             stopping = np.append(stopping, followed[-1])
-        self._probabilities = np.append(failing, stopping * np.exp(-self._hazards(self._stops)))
-        self._probabilities /= self._probabilities.sum()
+        probabilities = np.append(failing, stopping * np.exp(-self._hazards(self._stops))).astype(float)
+        self._probabilities = probabilities / probabilities.sum()
         self.width = len(self._probabilities)
 
     def draw(self, rng: np.random.Generator, size: int) -> Tables:

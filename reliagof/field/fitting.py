@@ -70,7 +70,7 @@ class Residuals:
         return self.spans * np.exp(-self.spans) / self.shares
 
     def log_likelihood(self) -> FloatArray:
-        """But for a constant."""
+        """Of intervals; an exact time adds a constant, as it counts as an interval of width `POINT`."""
         inside = self.y + np.log(self.shares * (-np.expm1(-self.gains) / self.gains))
         return row_dot(self.failed, inside - self.start_z) - row_dot(self.suspended, self.stop_z)
 

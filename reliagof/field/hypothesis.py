@@ -93,7 +93,8 @@ class FieldHypothesis(Hypothesis):
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         operational = ("ot_ad",) if self.kind in schemes.RIGHT_CENSORED_SCHEMES else ()
-        return (*_SCORES[self.law], *operational, "ad", "cm", "ks")
+        counted = () if self.scheme.grid is None else ("deviance",)
+        return (*_SCORES[self.law], *operational, *counted, "ad", "cm", "ks")
 
     def observed(self, rng: np.random.Generator) -> FieldBatch:
         return self._tested[0]

@@ -99,7 +99,7 @@ def test_scattered_intervals_that_happen_not_to_overlap_are_no_grid():
 
 
 def test_midpoints_with_a_resolution_are_their_bins():
-    counts, settings = [3, 9, 14, 8, 0, 2], {"n_resamples": 199, "random_state": 0}
+    counts, settings = [3, 9, 14, 8, 0, 2], {"statistic": "ad", "n_resamples": 199, "random_state": 0}
     bins = observe.as_table(np.arange(6) * 0.1, np.arange(1, 7) * 0.1).assign(quantity=counts)
     middles = pd.DataFrame({"time": np.arange(6) * 0.1 + 0.05, "quantity": counts})
     assert WeibullGOF(resolution=0.1, **settings).fit(middles).test().pvalue == (

@@ -75,6 +75,24 @@ def test_without_censoring_the_statistics_are_those_of_complete_samples(name):
     np.testing.assert_allclose(values, statistics(WeibullGOF().fit(data), labels), rtol=1e-6, atol=1e-10)
 
 
+def test_the_deviance_is_the_g_statistic_of_the_counts():
+    cracks = datasets.load("part_cracks")
+    model = WeibullGOF().fit(cracks)
+    expected = -167 * np.diff(np.exp(-hazards(model, [*cracks["lower"], np.inf])))
+    g = stats.power_divergence(cracks["quantity"], expected, ddof=2, lambda_="log-likelihood")
+    assert statistics(model, ["deviance"])[0] == pytest.approx(g.statistic)
+    null = model.set_params(statistic="deviance", n_resamples=2000).test().null_distribution
+    assert null.mean() == pytest.approx(9 - 1 - 2, abs=0.4)
+
+
+def test_the_deviance_with_withdrawals_is_against_the_life_table():
+    table = observe.as_table([0, 1, 1, 2, 2, 3], [1, 2, np.inf, 3, np.inf, np.inf]).assign(quantity=[9, 4, 7, 20, 5, 6])
+    model = WeibullGOF().fit(table)
+    failed, at_risk = np.array([9, 4, 20]), np.array([51, 35, 26])
+    life_table = np.sum(failed * np.log(failed / at_risk) + (at_risk - failed) * np.log(1 - failed / at_risk))
+    assert statistics(model, ["deviance"])[0] == pytest.approx(2 * (life_table - model.llf_))
+
+
 SURVIVAL = {
     "ew": lambda t, z: 1 - (1 - np.exp(-z)) ** t,
     "mo": lambda t, z: t * np.exp(-z) / (1 - (1 - t) * np.exp(-z)),
@@ -140,9 +158,17 @@ def test_scores_are_standardised_slopes_of_the_likelihood(scheme, model, label, 
     assert model._resolve(label)(model._fitted.observed(None))[0] == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("scheme", [observe.random, observe.life_table, observe.mixed])
-def test_padding_changes_no_statistic(scheme):
-    hypothesis = WeibullGOF().fit(observe.sample(scheme, n=12))._fitted
+@pytest.mark.parametrize(
+    ("scheme", "resolution"),
+    [
+        (observe.random, None),
+        (observe.life_table, None),
+        (observe.mixed, None),
+        (observe.rounded(observe.complete, 0.05), 0.05),
+    ],
+)
+def test_padding_changes_no_statistic(scheme, resolution):
+    hypothesis = WeibullGOF(resolution=resolution).fit(observe.sample(scheme, n=12))._fitted
     sampler, rng = hypothesis._sampler(), np.random.default_rng(0)
     batch = sampler.draw(rng, 12)
     alone = [FieldHypothesis(data, hypothesis.law, None) for data in batch.tables.lifetimes(1.0)]

@@ -1,6 +1,6 @@
 """Score tests for a term g(z) added to the log hazard, where z is the fitted cumulative hazard and y = ln z.
 
-Each is signed, and near standard normal: positive when the units fail more than fitted where g is large.
+Each is positive when units fail more than fitted where g is large. It is standard normal only with many failures.
 """
 
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, lazy, row_dot, row_sum
+from reliagof.core.arrays import FloatArray, row_dot, row_sum
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.field.batch import FieldBatch
 from reliagof.field.fitting import Model
@@ -25,7 +25,9 @@ class HazardTerms:
     """The scores of the terms, and their information."""
 
     def __init__(self, batch: FieldBatch) -> None:
-        self._batch = batch
+        self._means, self._n_failures = _interval_means(batch), np.maximum(batch.n_failures, 1)
+        self._weights = batch.failed if batch.exact else batch.failed * batch.damping
+        self._curvatures = batch.failed if batch.exact else self._weights * (batch.damping + batch.gains)
         # Every unit, at the last time that it is known to have worked.
         self._y, self._z = np.hstack([batch.start_y, batch.stop_y]), np.hstack([batch.start_z, batch.stop_z])
         self._products = {RATE: np.hstack([batch.failed, batch.suspended]) * self._z}
@@ -49,8 +51,8 @@ class HazardTerms:
         It is singular when the failures fill few intervals, so it gets one failure's worth of the information
         that continuous watch would be expected to give.
         """
-        batch, expected = self._batch, self._exposure((g[0] + h[0], g[1] + h[1]))
-        return row_dot(self._curvatures * self._means[g], self._means[h]) + expected / np.maximum(batch.n_failures, 1)
+        expected = self._exposure((g[0] + h[0], g[1] + h[1]))
+        return row_dot(self._curvatures * self._means[g], self._means[h]) + expected / self._n_failures
 
     def _exposure(self, term: Term) -> FloatArray:
         """The integral of a term over the hazard that each unit is known to have survived, by parts."""
@@ -66,31 +68,21 @@ class HazardTerms:
             self._products[term] = self._product((p, k - 1)) * self._y if k else self._product((p - 1, 0)) * self._z
         return self._products[term]
 
-    @lazy
-    def _weights(self) -> FloatArray:
-        batch = self._batch
-        return batch.failed if batch.exact else batch.failed * batch.damping
 
-    @lazy
-    def _curvatures(self) -> FloatArray:
-        batch = self._batch
-        return batch.failed if batch.exact else self._weights * (batch.damping + batch.gains)
-
-    @lazy
-    def _means(self) -> dict[Term, FloatArray]:
-        """Each term's mean over the hazard that each failure's interval holds."""
-        batch, y = self._batch, self._batch.y
-        if batch.exact:
-            return {RATE: np.ones_like(y), SHAPE: y, CURVATURE: y * y, TAIL: batch.z}
-        # The distance of ln z from the interval's end follows a truncated exponential law.
-        first = 1 - batch.narrowness
-        second = 2 * first - batch.narrowness * batch.spans
-        return {
-            RATE: np.ones_like(y),
-            SHAPE: y - first,
-            CURVATURE: y * (y - 2 * first) + second,
-            TAIL: (batch.start_z + batch.z) / 2,
-        }
+def _interval_means(batch: FieldBatch) -> dict[Term, FloatArray]:
+    """Each term's mean over the hazard that each failure's interval holds."""
+    y = batch.y
+    if batch.exact:
+        return {RATE: np.ones_like(y), SHAPE: y, CURVATURE: y * y, TAIL: batch.z}
+    # The distance of ln z from the interval's end follows a truncated exponential law.
+    first = 1 - batch.narrowness
+    second = 2 * first - batch.narrowness * batch.spans
+    return {
+        RATE: np.ones_like(y),
+        SHAPE: y - first,
+        CURVATURE: y * (y - 2 * first) + second,
+        TAIL: (batch.start_z + batch.z) / 2,
+    }
 
 
 def _needs_a_given_scale(batch: FieldBatch) -> None:
@@ -98,8 +90,8 @@ def _needs_a_given_scale(batch: FieldBatch) -> None:
         raise UnsuitedTestError("it tests a given scale, and is 0 for a fitted one. Give scale.")
 
 
-_SCORE = {"side": "two-sided", "kinds": FIELD_SCHEMES, "noise": FIT_NOISE}
-_for_both, _for_exponential = (partial(c.register, **_SCORE) for c in (shared_catalog, exponential_catalog))
+_for_both = partial(shared_catalog.register, side="two-sided", kinds=FIELD_SCHEMES, noise=FIT_NOISE)
+_for_exponential = partial(exponential_catalog.register, side="two-sided", kinds=FIELD_SCHEMES, noise=FIT_NOISE)
 
 
 @_for_exponential(
