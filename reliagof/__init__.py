@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from reliagof.exceptions import UnsuitedTestError as UnsuitedTestError
     from reliagof.exponential import ExponentialGOF as ExponentialGOF
     from reliagof.io.reader import read as read
+    from reliagof.plotting.page import write_report as write_report
     from reliagof.repairable import ARA1LLPGOF as ARA1LLPGOF
     from reliagof.repairable import NHPPGOF as NHPPGOF
     from reliagof.repairable import VirtualAgeGOF as VirtualAgeGOF
@@ -50,6 +51,7 @@ _HOMES = {
     "VirtualAgeGOF": "repairable",
     "WeibullGOF": "weibull",
     "read": "io.reader",
+    "write_report": "plotting.page",
 }
 _SUBPACKAGES = ["datasets", "power", "repairable"]
 

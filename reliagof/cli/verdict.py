@@ -4,8 +4,10 @@ import argparse
 import json
 import warnings
 from functools import partial
+from typing import Any
 
 import reliagof
+from reliagof.cli import outputs, ranking
 from reliagof.cli.models import Model
 from reliagof.exceptions import GOFWarning
 from reliagof.io import options as file_options
@@ -29,6 +31,8 @@ def configure(parser: argparse.ArgumentParser, model: Model) -> None:
 
     output = parser.add_argument_group("the output")
     output.add_argument("--json", action="store_true", help="print JSON")
+    output.add_argument("--compare", action="store_true", help="also fit other models, and rank them by AICc")
+    outputs.add_arguments(output, model.kind)
     output.add_argument("--verbose", action="store_true", help="show a progress bar")
     output.add_argument("--fail-on-reject", action="store_true", help="exit with 1 if the model is rejected")
     file_options.add_arguments(parser, model.kind)
@@ -37,8 +41,11 @@ def configure(parser: argparse.ArgumentParser, model: Model) -> None:
 
 def _run(model: Model, args: argparse.Namespace) -> int:
     if args.list:
+        if args.compare or any(value is not None for value in (args.plot, args.plot_kind, args.report)):
+            raise ValueError("--list reads no data, so it has nothing to plot, report or compare.")
         print(getattr(reliagof, model.class_name).available_statistics().to_string(index=False))
         return 0
+    outputs.check(args, model.kind)
     data = reliagof.read(args.file, kind=model.kind, **file_options.from_arguments(args))
     everything = args.statistic == "all"
     estimator = model.build(
@@ -57,9 +64,19 @@ def _run(model: Model, args: argparse.Namespace) -> int:
         else:
             outcome = estimator.test(alpha=args.alpha)
 
-    file_notes = list(data.attrs.get("notes", ()))
-    if args.json:
-        print(json.dumps(outcome.to_dict() | {"file_notes": file_notes}, indent=2, allow_nan=False))
-    else:
-        print(*file_notes, "", outcome.summary(), sep="\n")
+    comparison = None
+    try:
+        comparison = estimator.compare() if args.compare else None
+        outputs.write(args, estimator, outcome, data, comparison)
+    finally:  # A full disk must not cost the verdict, nor a closed pipe the files.
+        _show(outcome, list(data.attrs.get("notes", ())), comparison, as_json=args.json)
     return int(args.fail_on_reject and outcome.reject)
+
+
+def _show(outcome: Any, file_notes: list[str], comparison: Any, *, as_json: bool) -> None:
+    if as_json:
+        ranked = {} if comparison is None else {"comparison": ranking.as_records(comparison)}
+        print(json.dumps(outcome.to_dict() | {"file_notes": file_notes} | ranked, indent=2, allow_nan=False))
+    else:
+        ranks = [] if comparison is None else ["", ranking.as_text(comparison)]
+        print(*file_notes, "", outcome.summary(), *ranks, sep="\n")

@@ -36,7 +36,7 @@ def kernel_hazard(hypothesis: LifetimeHypothesis, estimate: Estimate) -> Hazard:
     end = min(1.0, 1.5 * quantiles[189])
     edges = np.linspace(0, min(1.0, 2 * end), _BINS + 1)
     middles, points = (edges[1:] + edges[:-1]) / 2, np.linspace(0, end, _POINTS)
-    reach = np.quantile(np.abs(points[:, None] - quantiles), min(0.8, 0.9 * n_failures**-0.2), axis=1)
+    reach = np.quantile(np.abs(points[:, None] - quantiles), min(0.8, 0.7 * n_failures**-0.2), axis=1)
     reach = gaussian_filter1d(reach.clip(end / 50, end / 2), _POINTS / 15, mode="nearest")
     kernel = np.maximum(0, 1 - ((points[:, None] - middles) / reach[:, None]) ** 2)
 

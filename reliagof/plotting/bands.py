@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from reliagof.core.arrays import FloatArray, IntArray, relative_logs, tail_sums
 from reliagof.core.engine import block_rows
@@ -23,7 +24,7 @@ from reliagof.samples.lifetimes import OrderedSample
 DEFAULT_RESAMPLES = 999
 MAX_RESAMPLES = 99_999
 # Unless the user sets the number of replicates, they hold no more values than this in all, and are no fewer than that.
-_BUDGET, _FEWEST = 2_500_000, 99
+_BUDGET, _FEWEST = 8_000_000, 99
 
 
 class NoBandError(Exception):
@@ -55,14 +56,21 @@ def fewest_resamples(level: float) -> int:
     return int(np.ceil(1 / (1 - level) - 1e-6)) - 1
 
 
-def envelope(pool: FloatArray, level: float, floor: float = 0.0) -> tuple[FloatArray, FloatArray]:
-    """Limits that hold the share `level` of the rows entirely (Myllymaki and others 2017, by directional quantiles).
+def envelope(pool: FloatArray, level: float, *, lumpy: bool = False) -> tuple[FloatArray, FloatArray]:
+    """Limits that hold the share `level` of the rows entirely, in proportion to each column's spread on either side.
 
-    The data are one of the rows, so that if the rows are exchangeable the data fall outside with exactly the stated
-    chance. No column's spread is less than `floor` times the typical one.
+    The data are one of the rows, and no step tells the rows apart. So if they are exchangeable, the data fall outside
+    with exactly the stated chance.
+
+    `lumpy` columns move by whole failures. Where a failure is rare, it must not count as endlessly far out: their
+    spreads are taken further out in the tails, evened out among close neighbours, and given a floor.
     """
-    low, center, high = np.quantile(pool, [0.025, 0.5, 0.975], axis=0)
-    least = max(floor * float(np.median(high - low)) / 2, 1e-12)
+    tail = min(0.25, max(0.005 if lumpy else 0.025, 5 / len(pool)))
+    quantiles = np.quantile(pool, [tail, 0.5, 1 - tail], axis=0)
+    if lumpy and pool.shape[1] > 50:
+        quantiles = gaussian_filter1d(quantiles, pool.shape[1] / 60, mode="nearest")
+    low, center, high = quantiles
+    least = max(0.25 * float(np.median(high - low)) if lumpy else 0.0, 1e-12)
     below, above = np.maximum(center - low, least), np.maximum(high - center, least)
     excess = np.sort(np.maximum((center - pool) / below, (pool - center) / above).max(axis=1))
     inside = max(1, len(pool) - int((1 - level) * len(pool) + 1e-6))
@@ -108,7 +116,7 @@ def ordered_band(hypothesis: OrderedHypothesis, request: BandRequest) -> Band:
     observed, fit = residuals(log_hazards(hypothesis, sample.times[positions])[None])
     limits = np.array(envelope(_pool(observed, draw, len(gaps), request), request.level))
     logs = np.log(params["scale"]) + (limits - fit.offset) / fit.shape / params.get("shape", 1.0)
-    (early, late), shares = np.exp(logs.clip(-708, 709)), median_ranks(sample, positions)
+    (early, late), shares = _rising(*np.exp(logs.clip(-708, 709))), median_ranks(sample, positions)
     return Band((late, shares), (early, shares))
 
 
@@ -133,10 +141,14 @@ def field_band(view: FieldView, law: Model, request: BandRequest) -> Band:
 
     observed = _angle(view.shares(view.tables)) - fitted(fit)
     width = max(sampler.width, len(logs) ** 2 // 4 if view.overlapping else len(logs))
-    # Where a failure is rare the quantiles see none, and a single one would be endlessly far out but for the floor.
-    limits = np.array(envelope(_pool(observed, draw, width, request), request.level, floor=0.75))
-    lower, upper = np.sin((fitted(fit) + limits).clip(0, np.pi / 2)) ** 2
+    limits = np.array(envelope(_pool(observed, draw, width, request), request.level, lumpy=True))
+    lower, upper = _rising(*np.sin((fitted(fit) + limits).clip(0, np.pi / 2)) ** 2)
     return Band((view.checkpoints, lower), (view.checkpoints, upper))
+
+
+def _rising(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The tightest limits that hold the same rising sequences."""
+    return np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1]
 
 
 def _angle(shares: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ from reliagof.core.arrays import FloatArray
 from reliagof.discrete.hypothesis import CountHypothesis
 from reliagof.plotting import style
 
-MAX_SINGLE_COUNTS = 30
+MAX_CLASSES = 30
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,14 @@ def classify(hypothesis: CountHypothesis, n_classes: int) -> Classes:
     # A stray count goes to an open class, or it would squeeze all the others into one.
     spread = 2 * (upper_decile - lower_decile) + 10
     low, high = max(low, lower_decile - spread), min(high, upper_decile + spread) + 1
-    low = hypothesis.start if low - hypothesis.start <= (high - low) / 2 else low - 1
+    if low - hypothesis.start <= (high - low) / 2:
+        low = hypothesis.start
     width = 1
-    if high - low >= min(MAX_SINGLE_COUNTS, 2 * n_classes):
-        widths = np.outer(10.0 ** np.arange(17), [1, 2, 5]).ravel()
+    if high - low > max(15, 1.3 * n_classes):
+        widths = np.outer(10.0 ** np.arange(17), [1, 2, 3, 5]).ravel()
         width = int(widths[np.searchsorted(widths, (high - low) / n_classes)])
-    firsts = np.arange(low - (low - hypothesis.start) % width, high + 1, width)
+    low = max(hypothesis.start, low - (low - hypothesis.start) % width - width)
+    firsts = np.arange(low, high + 1, width)
     reaching = np.append(1.0, hypothesis.survival(firsts[1:] - 1))
     observed = np.diff(np.searchsorted(counts, firsts[1:]), prepend=0, append=len(counts)).astype(float)
     used = max(1, np.count_nonzero(reaching > 0), int(np.flatnonzero(observed)[-1]) + 1)
@@ -57,14 +59,14 @@ def draw_frequencies(ax: Axes, hypothesis: CountHypothesis, unit: str | None) ->
     from scipy.stats import binom
 
     n = hypothesis.n_obs
-    classes = classify(hypothesis, int(np.clip(2.5 * np.sqrt(n), 12, MAX_SINGLE_COUNTS)))
+    classes = classify(hypothesis, int(np.clip(2.5 * np.sqrt(n), 12, MAX_CLASSES)))
     middles, expected = classes.middles, n * classes.chances
-    ax.bar(middles, classes.observed, 0.84 * classes.width, color=style.DATA, alpha=0.55, label="Observed")
+    ax.bar(middles, classes.observed, 0.84 * classes.width, color=style.DATA, alpha=0.5, label="Observed")
     points = style.POINTS | {"color": style.MODEL, "markersize": 5.5, "clip_on": False}
     ax.plot(middles, expected, label=f"Expected: {hypothesis.model}", **points)
     low, high = binom.ppf([[0.025], [0.975]], n, classes.chances.clip(1e-100, 1))
     ax.vlines(middles, low, high, color=style.MODEL, linewidth=1.2, alpha=0.8, label="95% range of each bar")
-    ax.set_ylim(0, 1.08 * max(high.max(), classes.observed.max()))
+    ax.set_ylim(0, 1.2 * max(high.max(), classes.observed.max()))
     _label_counts(ax, classes)
     style.label_numbers(ax.yaxis, whole=True)
     ends = f"the last bar is {classes.firsts[-1]:,.0f} or more"
@@ -76,10 +78,11 @@ def draw_frequencies(ax: Axes, hypothesis: CountHypothesis, unit: str | None) ->
 
 def draw_discrete_hazard(ax: Axes, hypothesis: CountHypothesis, unit: str | None) -> None:
     """In a class of several counts, the hazard is the constant one that would let as many through it."""
-    classes = classify(hypothesis, int(np.clip(1.5 * np.sqrt(hypothesis.n_obs), 8, MAX_SINGLE_COUNTS)))
+    classes = classify(hypothesis, int(np.clip(1.5 * np.sqrt(hypothesis.n_obs), 8, MAX_CLASSES)))
     at_risk = np.cumsum(classes.observed[::-1])[::-1]
-    # Everything that reaches the open last class ends in it, which says nothing.
+    # An open class has no width to spread its hazard over.
     shown = (at_risk > 0) & (classes.reaching > 0) & (np.arange(len(at_risk)) < max(1, len(at_risk) - 1))
+    shown[0] &= classes.firsts[0] == hypothesis.start or np.count_nonzero(shown) == 1
     middles, ended, at_risk = classes.middles[shown], classes.observed[shown], at_risk[shown]
 
     def per_count(chances: FloatArray) -> FloatArray:

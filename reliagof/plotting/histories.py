@@ -12,7 +12,7 @@ from reliagof.plotting import style
 from reliagof.repairable.hypothesis import HistoryHypothesis
 from reliagof.samples.histories import Histories
 
-_MAX_MARKS, _MAX_TRACES, _MAX_NAMES = 200, 200, 6
+_MAX_MARKS, _MAX_TRACES, _MAX_NAMES = 200, 12, 6
 
 
 def find_system(histories: Histories, name: object) -> int:
@@ -94,7 +94,7 @@ def draw_systems(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None) -> N
     low, high = poisson.ppf([[0.025], [0.975]], means)
     many = len(expected) > 2000
     size, alpha = (2, 0.3) if many else (5.5, 0.6 if len(expected) > 20 else 1)
-    ax.plot(expected, observed, markersize=size, alpha=alpha, rasterized=many, label="A system", **style.POINTS)
+    ax.plot(expected, observed, markersize=size, alpha=alpha, rasterized=many, label="Systems", **style.POINTS)
     ax.plot(means, means, label="As many as expected", **style.FITTED)
     label = "95% range of a Poisson count"
     ax.fill_between(means, low - 0.3, high + 0.3, color=style.MODEL, alpha=0.14, linewidth=0, label=label)
@@ -104,12 +104,14 @@ def draw_systems(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None) -> N
     surprise = np.minimum(pdtr(observed, expected), np.where(observed > 0, pdtrc(observed - 1, expected), 1.0))
     places, named = np.column_stack([expected / means[-1], observed / top]), []
     for system in np.argsort(surprise)[:_MAX_NAMES]:
-        crowded = any((np.abs(places[system] - places[other]) < (0.2, 0.04)).all() for other in named)
+        name = style.plain(histories.names[system], 24)
+        breadth = 0.016 * (len(name) + 1)
+        crowded = any((np.abs(places[system] - places[other]) < (breadth, 0.04)).all() for other in named)
         if (surprise[system] < 0.025 or len(expected) <= _MAX_NAMES) and not crowded:
             named.append(system)
             side = {"ha": "right", "xytext": (-6, 3)} if places[system, 0] > 0.5 else {"xytext": (6, 3)}
             text: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8.5, **side, **style.LITERAL}
-            ax.annotate(style.plain(histories.names[system], 24), (expected[system], observed[system]), **text)
+            ax.annotate(name, (expected[system], observed[system]), **text)
     style.label_numbers(ax.xaxis)
     style.label_numbers(ax.yaxis, whole=True)
     labels = "Failures expected, given the system's history", "Failures observed"
@@ -124,8 +126,7 @@ def _draw_traces(ax: Axes, histories: Histories) -> int:
         kept = style.thinned(len(times), 200)
         counts = np.append(0, np.arange(1, len(times) + 1)[kept])
         traces.append(np.column_stack([np.repeat(np.r_[0.0, times[kept], end], 2)[1:-1], np.repeat(counts, 2)]))
-    alpha = float(np.clip(1.2 / np.sqrt(len(traces)), 0.12, 0.55))
-    ax.add_collection(LineCollection(traces, colors=style.MUTED, linewidths=0.7, alpha=alpha, label="Each system"))
+    ax.add_collection(LineCollection(traces, colors=style.MUTED, linewidths=0.7, alpha=0.5, label="Each system"))
     return max(map(len, by_system))
 
 

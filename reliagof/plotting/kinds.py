@@ -28,6 +28,8 @@ KINDS: Mapping[str, Mapping[str, str]] = {
     },
 }
 """For each sort of data, its kinds of plot and how to read them. "auto" is the first."""
+TEST = "test"
+"""Beside those kinds, the plot of a result or a report."""
 
 
 def data_of(hypothesis: Hypothesis) -> str:

@@ -16,10 +16,11 @@ _BINS = 60
 
 def plot_result(result: GOFResult, ax: Axes | None) -> Axes:
     ax = style.axes_for(ax)
-    ylabel = ""
+    remark, ylabel, legend = f"p = {result.pvalue:.4g}: {_decision(result)}", "", None
     if np.isnan(result.statistic):
-        _say(ax, "These data cannot speak against the model,\nso no statistic was computed.")
-        ax.set_xticks([])
+        text = "These data cannot speak against the model,\nso no statistic was computed."
+        ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", fontsize=9.5, **style.LITERAL)
+        ax.set(xticks=[], yticks=[])
     else:
         values, weights = _null_values(result)
         low, high = _span(result, values, weights)
@@ -27,10 +28,12 @@ def plot_result(result: GOFResult, ax: Axes | None) -> Axes:
             _draw_null(ax, values, weights, low, high)
             ylabel = "Probability, if the model holds"
         else:
-            _say(ax, "Nothing was simulated: the p-value comes from a formula.")
+            ax.set_yticks([])
+            remark += "; by a formula, with nothing simulated"
         _draw_verdict(ax, result, low, high)
-    remark = f"p = {result.pvalue:.4g}: {_decision(result)}"
-    style.finish(ax, f"Test of the {_short_model(result)} model", remark, style.plain(result.label, 70), ylabel)
+        legend = "upper right" if result.statistic < (low + high) / 2 else "upper left"
+    title, xlabel = f"Test of the {_short_model(result)} model", f"Statistic: {style.plain(result.label, 60)}"
+    style.finish(ax, title, remark, xlabel, ylabel, legend)
     return ax
 
 
@@ -45,7 +48,7 @@ def plot_report(report: GOFReport, ax: Axes | None) -> Axes:
     alone = np.array([report[label].pvalue for label in labels])
     adjusted, rows = np.array([report.pvalues_adjusted[label] for label in labels]), np.arange(len(labels))
     # One p-value of 1e-200 from a formula would squeeze all the others against 1.
-    least = min(max(alone.min(), 1e-10), report.alpha / 5)
+    least = min(max(float(alone.min()), 1e-10), report.alpha / 5)
     alone, adjusted = np.maximum(alone, least), np.maximum(adjusted, least)
     ax.set_xscale("log")
     ax.set(xlim=(least / 1.6, 1.25), ylim=(len(rows) - 0.4, -0.6))
@@ -97,7 +100,7 @@ def _draw_null(ax: Axes, values: FloatArray, weights: FloatArray, low: float, hi
     else:
         heights, edges = np.histogram(values, _BINS, (low, high), weights=weights)
         ax.stairs(heights, edges, fill=True, alpha=0.6, **look)
-    ax.set_ylim(0, 1.3 * heights.max())
+    ax.set_ylim(0, 1.35 * heights.max())
     style.label_numbers(ax.yaxis)
 
 
@@ -116,11 +119,6 @@ def _draw_verdict(ax: Axes, result: GOFResult, low: float, high: float) -> None:
         ax.plot([place], [0.12], label=f"{label}, off the scale", **arrow)
     ax.set_xlim(low, high)
     style.label_numbers(ax.xaxis)
-
-
-def _say(ax: Axes, text: str) -> None:
-    ax.text(0.5, 0.4, text, transform=ax.transAxes, ha="center", fontsize=9, alpha=0.75, **style.LITERAL)
-    ax.set_yticks([])
 
 
 def _rejects(alpha: float) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Blue and vermilion stay apart in every common colour blindness, and on white or black.
@@ -16,6 +16,7 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 POINTS: dict[str, Any] = {"linestyle": "none", "marker": "o", "color": DATA, "markeredgewidth": 0, "zorder": 4}
 FITTED: dict[str, Any] = {"color": MODEL, "linewidth": 1.7, "zorder": 3}
 
+_STEPS = [1, 2, 5, 10]
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -65,22 +66,36 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def number(value: float, digits: int = 12) -> str:
+def number(value: float, digits: int = 12, *, in_full: bool = False) -> str:
     """A number as people write it: in full where that is short, and otherwise with a power of ten."""
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e") if np.isfinite(value) else (str(value), "0")
-    mantissa, power = mantissa.rstrip("0").rstrip("."), int(exponent)
-    if -5 < power < 7 or 0 < power < len(mantissa) + 4:
-        return f"{float(f'{value:.{digits}g}') + 0.0:,.{max(0, len(mantissa.lstrip('-')) - 2 - power)}f}"
+    if not np.isfinite(value):
+        return str(value)
+    rounded = f"{value + 0.0:.{digits - 1}e}"
+    mantissa, power = rounded.split("e")[0].rstrip("0").rstrip("."), int(rounded.split("e")[1])
+    figures = sum(map(str.isdigit, mantissa))
+    if in_full or -6 < power < max(7, figures + 5):
+        return f"{float(rounded):,.{max(0, figures - 1 - power)}f}"
     return f"{mantissa}\N{MULTIPLICATION SIGN}" * (mantissa != "1") + "10" + str(power).translate(_SUPERSCRIPTS)
 
 
 def label_numbers(axis: Axis, *, whole: bool = False) -> None:
     """Ticks that carry their whole value, with no offset or factor in a corner, and no more of them than fit."""
     low, high = axis.get_view_interval()
-    longest = max(len(number(tick)) for tick in MaxNLocator(8).tick_values(low, high))
-    bins = 7 if axis.axis_name == "y" else int(np.clip(56 // (longest + 2), 3, 8))  # type: ignore[attr-defined]
-    axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value if abs(value) > 1e-9 * (high - low) else 0)))
+    ticks = [tick for tick in MaxNLocator(8, steps=_STEPS).tick_values(low, high) if abs(tick) > 1e-9 * (high - low)]
+    in_full = high > 1 and all(len(number(tick, in_full=True)) < 20 for tick in ticks) and _mostly_full(ticks)
+    longest = max(len(number(tick, in_full=in_full)) for tick in ticks)
+    bins = 7 if isinstance(axis, YAxis) else int(np.clip(70 // (longest + 2), 3, 8))
+    axis.set_major_locator(MaxNLocator(bins, steps=_STEPS, integer=whole, min_n_ticks=1 if whole else 2))
+
+    def spell(value: float, position: int) -> str:
+        return number(value if abs(value) > 1e-9 * (high - low) else 0, in_full=in_full)
+
+    axis.set_major_formatter(FuncFormatter(spell))
+
+
+def _mostly_full(ticks: list[float]) -> bool:
+    """Whether most ticks are written in full anyway, so that a round one among them should be too."""
+    return 2 * sum(number(tick) == number(tick, in_full=True) for tick in ticks) > len(ticks)
 
 
 def thinned(count: int, limit: int = 2000) -> Any:

@@ -14,8 +14,8 @@ def turnbull(tables: Tables, edges: FloatArray) -> FloatArray:
 
     An interval's ends move to the nearest edges, so this is Turnbull's estimate itself where they are edges already.
     """
-    masses = _most_likely_masses(_count_spans(tables, edges))
-    return np.cumsum(masses, axis=1)[:, :-1].clip(0, 1)
+    failed = np.cumsum(_most_likely_masses(_count_spans(tables, edges)), axis=1)
+    return failed[:, :-1] / failed[:, -1:]
 
 
 def _count_spans(tables: Tables, edges: FloatArray) -> FloatArray:
@@ -67,8 +67,7 @@ def _most_likely_masses(shares: FloatArray) -> FloatArray:
         if len(rows) == 0:
             break
     # A mass that only the barrier holds up is 0.
-    masses = np.where(masses < 1e-3 * smallest_share[:, None], 0.0, masses)
-    return masses / masses.sum(axis=1, keepdims=True)
+    return np.where(masses < 1e-3 * smallest_share[:, None], 0.0, masses)
 
 
 def _over_covering_spans(values: FloatArray) -> FloatArray:

@@ -1,0 +1,23 @@
+"""``--compare``: the ranking of rival models, as text and for JSON."""
+
+import math
+from typing import Any
+
+
+def as_text(table: Any) -> str:
+    from reliagof.core.summary import Table, TextSummary
+
+    rows, causes = [], []
+    for row in table.itertuples():
+        figures = [f"{x:.1f}" if math.isfinite(x) else "-" for x in (row.log_likelihood, row.delta_aicc, row.delta_bic)]
+        rows.append([row.model + " *" * bool(row.cause), str(row.n_params), *figures])
+        causes += [f"* {row.model} ({row.status}): {row.cause}"] if row.cause else []
+    header = ["Model", "Params", "Log-lik.", "AICc gap", "BIC gap"]
+    advice = "A gap under 2 means little, and one over 10 is decisive. The best may still fit badly."
+    return TextSummary("Other models, best first", [Table(rows, header)], [advice, *causes]).as_text()
+
+
+def as_records(table: Any) -> list[dict[str, Any]]:
+    from reliagof.core.result import json_ready
+
+    return json_ready(table.to_dict("records"))

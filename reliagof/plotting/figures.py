@@ -1,0 +1,50 @@
+"""Whole figures, as the bytes of a file. They are made without pyplot, so no window or backend is involved."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from reliagof.core.estimator import BaseGOF
+from reliagof.core.report import GOFReport
+from reliagof.core.result import GOFResult
+from reliagof.plotting.kinds import TEST, plot_model
+from reliagof.plotting.outcomes import report_size
+from reliagof.plotting.style import SIZE
+
+Outcome = GOFResult | GOFReport
+
+# Without the date, the same seed gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def seed_of(outcome: Outcome) -> int:
+    return (outcome if isinstance(outcome, GOFResult) else next(iter(outcome.values()))).seed
+
+
+def render(model: BaseGOF, outcome: Outcome, kinds: Sequence[str], unit: str | None, file_format: str) -> bytes:
+    """The plots of these kinds, two abreast. A long list of tests gets a column to itself."""
+    test_height = report_size(outcome)[1] if isinstance(outcome, GOFReport) and TEST in kinds else 0.0
+    if len(kinds) == 1:
+        layout, height = [list(kinds)], test_height or SIZE[1]
+    elif test_height > 1.3 * SIZE[1] or len(kinds) == 3:
+        others = [kind for kind in kinds if kind != TEST]
+        tall = test_height > 1.3 * SIZE[1]
+        layout = [[kind, TEST if tall or not row else "."] for row, kind in enumerate(others)]
+        layout += [[".", TEST]] * max(0, round(test_height / SIZE[1]) - len(others))
+        height = SIZE[1] * len(layout)
+    else:
+        layout = [list(kinds[start : start + 2]) for start in range(0, len(kinds), 2)]
+        height = SIZE[1] * len(layout)
+
+    figure = Figure(figsize=(SIZE[0] * len(layout[0]), height), layout="constrained")
+    figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.12)
+    for kind, ax in figure.subplot_mosaic(layout).items():  # type: ignore[arg-type]
+        if kind == TEST:
+            outcome.plot(ax)
+        else:
+            plot_model(model, str(kind), ax, unit=unit, seed=seed_of(outcome))
+    file = io.BytesIO()
+    figure.savefig(file, format=file_format, dpi=160, metadata=_METADATA[file_format])
+    return file.getvalue()

@@ -1,0 +1,205 @@
+"""One self-contained HTML page for a colleague: the verdict, the plots, the data, and how to repeat it."""
+
+import base64
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reliagof._version import __version__
+from reliagof.core.estimator import BaseGOF
+from reliagof.core.report import GOFReport
+from reliagof.core.result import GOFResult, json_ready
+from reliagof.plotting.files import PAGE_SUFFIXES, PathLike, check_destination, write_atomically
+from reliagof.plotting.kinds import KINDS, TEST, data_of, informative_kinds
+from reliagof.samples.histories import TYPES
+
+MAX_ROWS = 2000
+
+# The browser enforces what the page promises: no script, and no request.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_TEST_CAPTIONS = {
+    GOFResult: "Where the statistic of these data falls among the values that the model would give.",
+    GOFReport: "Among many tests some reject by chance, so the verdict goes by the adjusted p-values.",
+}
+
+
+def write_report(
+    path: PathLike,
+    model: BaseGOF,
+    result: GOFResult | GOFReport | None = None,
+    *,
+    data: pd.DataFrame | None = None,
+    comparison: pd.DataFrame | None = None,
+    name: str | None = None,
+    unit: str | None = None,
+) -> None:
+    """Write one HTML page with the verdict, the plots, the data, the seed and the version.
+
+    The page holds no script and asks for no other file. It replaces any file at `path`, whole or not at all.
+
+    Parameters
+    ----------
+    path : str or path
+        It must end in .html or .htm.
+    model : estimator
+        A fitted one.
+    result : GOFResult or GOFReport, optional
+        From its `test` or `test_all`. By default, `test` is run.
+    data : pandas.DataFrame, optional
+        The table to show. One from `read` brings its notes and its unit. By default, the data as the model holds them.
+    comparison : pandas.DataFrame, optional
+        From its `compare`.
+    name : str, optional
+        What the data are called.
+    unit : str, optional
+        Their unit, such as "hours".
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from reliagof import WeibullGOF, datasets, write_report
+    >>> model = WeibullGOF(random_state=0).fit(datasets.load("aarset"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = pathlib.Path(folder, "aarset.html")
+    ...     write_report(page, model, name="Aarset's devices")
+    ...     "The Weibull model is rejected" in page.read_text("utf-8")
+    True
+    """
+    if not isinstance(model, BaseGOF):
+        raise TypeError(f"model must be a fitted estimator, such as WeibullGOF; got {type(model).__name__}.")
+    if not isinstance(result, GOFResult | GOFReport | None):
+        raise TypeError(f"result must come from the model's test or test_all; got {type(result).__name__}.")
+    for argument, table in (("data", data), ("comparison", comparison)):
+        if not isinstance(table, pd.DataFrame | None):
+            raise TypeError(f"{argument} must be a DataFrame, or None; got {type(table).__name__}.")
+    if result is not None and json_ready(result._fit.to_dict()) != json_ready(model._fitted.summary.to_dict()):
+        raise ValueError("The result is of another model, or of other data. Test this model again.")
+    check_destination(path, PAGE_SUFFIXES)
+    outcome = model.test() if result is None else result
+    write_atomically(path, render_page(model, outcome, data=data, comparison=comparison, name=name, unit=unit))
+
+
+def render_page(
+    model: BaseGOF,
+    outcome: GOFResult | GOFReport,
+    *,
+    data: pd.DataFrame | None,
+    comparison: pd.DataFrame | None,
+    name: str | None,
+    unit: str | None,
+) -> bytes:
+    from reliagof.plotting.figures import seed_of
+
+    summary, attrs = outcome.summary(), {} if data is None else data.attrs
+    title, (verdict, *remarks) = outcome._fit.title, summary._paragraphs
+    warnings = [text for text in remarks if text.startswith("Warning:")]
+    body = [
+        _tag("h1", title),
+        "" if name is None else _tag("p", name, "name"),
+        _tag("p", verdict, "verdict rejected" if outcome.reject else "verdict"),
+        *(_tag("p", text, "warning") for text in warnings),
+        _tag("h2", "Plots"),
+        f'<div class="plots">{"".join(_figures(model, outcome, unit or attrs.get("unit")))}</div>',
+        _tag("h2", "The fit and the test"),
+        f'<div class="tables">{"".join(_table(table.rows, table.header) for table in summary._tables)}</div>',
+        _list(text for text in remarks if text not in warnings),
+        *([] if comparison is None else _comparison(comparison)),
+        *_data(model, data),
+        _tag("footer", f"Made by reliagof {__version__} with seed {seed_of(outcome)}, which repeats this page."),
+    ]
+    head = [
+        '<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        '<link rel="icon" href="data:,">',
+        _tag("title", title if name is None else f"{name}: {title}"),
+        f"<style>\n{files(__package__).joinpath('page.css').read_text('utf-8')}</style>",
+    ]
+    lines = ["<!DOCTYPE html>", '<html lang="en">', "<head>", *head, "</head>", "<body>", *body, "</body>", "</html>\n"]
+    # A file's name may hold bytes that are no text.
+    return "\n".join(filter(None, lines)).encode("utf-8", "replace")
+
+
+def _figures(model: BaseGOF, outcome: GOFResult | GOFReport, unit: str | None) -> Iterable[str]:
+    from reliagof.plotting.figures import render
+
+    captions = {**KINDS[data_of(model._fitted)], TEST: _TEST_CAPTIONS[type(outcome)]}
+    for kind in [*informative_kinds(model), TEST]:
+        picture = base64.b64encode(render(model, outcome, [kind], unit, "png")).decode()
+        image = f'<img alt="The {kind} plot" src="data:image/png;base64,{picture}">'
+        yield f"<figure>{image}{_tag('figcaption', captions[kind])}</figure>\n"
+
+
+def _comparison(table: pd.DataFrame) -> list[str]:
+    rows = []
+    for row in table.itertuples():
+        figures = [f"{x:.1f}" if math.isfinite(x) else "-" for x in (row.log_likelihood, row.delta_aicc, row.delta_bic)]
+        errors = {name: f" ± {error:.2g}" for name, error in row.standard_errors.items() if math.isfinite(error)}
+        estimates = ", ".join(f"{name} {value:.4g}{errors.get(name, '')}" for name, value in row.estimates.items())
+        cause = row.cause and f"{row.status.capitalize()}. {row.cause}"
+        rows.append([row.model, row.n_params, *figures, ". ".join(filter(None, [estimates, cause]))])
+    header = ["Model", "Parameters", "Log-likelihood", "ΔAICc", "ΔBIC", "Estimates ± standard errors"]
+    advice = "Best first. A gap under 2 means little, and one over 10 is decisive. The best may still fit badly."
+    return [_tag("h2", "Other models"), _tag("p", advice), _table(rows, header, "ranking")]
+
+
+def _data(model: BaseGOF, data: pd.DataFrame | None) -> list[str]:
+    title = "The data, as the model holds them" if data is None else "The data, as read"
+    table = _held_data(model._fitted) if data is None else data
+    extent = f"{len(table):,} row{'s' * (len(table) != 1)}."
+    if len(table) > MAX_ROWS:
+        extent = f"Only the first {MAX_ROWS:,} of {len(table):,} rows are shown. The fit and the test used them all."
+    rows = [[number, *map(_cell, row)] for number, row in enumerate(table[:MAX_ROWS].itertuples(index=False), 1)]
+    shown = _table(rows, ["", *table.columns], "data")
+    return [_tag("h2", title), _list(table.attrs.get("notes", ())), _tag("p", extent), shown]
+
+
+def _held_data(hypothesis: Any) -> pd.DataFrame:
+    sort = data_of(hypothesis)
+    if sort == "counts":
+        counts, quantity = np.unique(hypothesis.counts, return_counts=True)
+        return pd.DataFrame({"count": counts, "quantity": quantity})
+    if sort == "lifetimes":
+        held = hypothesis.lifetimes
+        if (held.exact | held.suspended).all():
+            return pd.DataFrame({"time": held.lower, "event": held.exact.astype(int), "quantity": held.quantity})
+        return pd.DataFrame({"lower": held.lower, "upper": held.upper, "quantity": held.quantity})
+    held = hypothesis.histories
+    systems = [held.failures.systems, held.preventive.systems, np.arange(len(held.ends))]
+    times = np.concatenate([held.failures.times, held.preventive.times, held.ends])
+    table = pd.DataFrame({"system": np.concatenate(systems), "time": times})
+    table["type"] = np.repeat(TYPES, [len(part) for part in systems])
+    table = table.iloc[np.lexsort((table["time"], table["system"]))]
+    return table.assign(system=table["system"].map(dict(enumerate(held.names))))
+
+
+def _cell(value: object) -> str:
+    """A number with all the digits that it was given, and no more."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    return str(value)
+
+
+def _tag(name: str, text: object, classes: str = "") -> str:
+    """The one way by which text enters the page."""
+    attribute = f' class="{classes}"' if classes else ""
+    return f"<{name}{attribute}>{escape(str(text))}</{name}>"
+
+
+def _list(items: Iterable[object]) -> str:
+    entries = "".join(_tag("li", item) for item in items)
+    return entries and f"<ul>{entries}</ul>"
+
+
+def _table(rows: Iterable[Sequence[object]], header: Sequence[object] | None, classes: str = "") -> str:
+    head = f"<thead><tr>{''.join(_tag('th', cell) for cell in header)}</tr></thead>" if header else ""
+    body = "".join(
+        f"<tr>{_tag('th', first)}{''.join(_tag('td', cell) for cell in rest)}</tr>\n" for first, *rest in rows
+    )
+    classes = f"{'figures' if header else 'facts'} {classes}".strip()
+    return f'<div class="{classes}"><table>{head}<tbody>\n{body}</tbody></table></div>'
