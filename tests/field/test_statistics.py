@@ -213,6 +213,12 @@ def test_the_rate_score_needs_a_given_scale():
         ExponentialGOF("rate_score").fit(FANS).test()
 
 
+def test_a_scale_so_short_that_every_replicate_has_failed_by_the_inspection_is_rejected():
+    table = observe.as_table([0, 50], [50, np.inf]).assign(quantity=[10, 10])
+    result = ExponentialGOF(scale=1, n_resamples=99, random_state=0).fit(table).test()
+    assert (result.pvalue, result.n_failed) == (0.01, 0)
+
+
 def test_a_given_scale_can_be_rejected_with_no_failure_at_all():
     """Of 40 units run for a tenth of the mean life, none fails with probability exp(-4)."""
     model = ExponentialGOF("rate_score(side=lower)", scale=10, random_state=0).fit([1.0] * 40, event=[0] * 40)

@@ -40,10 +40,13 @@ class HazardTerms:
         matrix = np.empty((len(terms), *scores.shape))
         for (i, g), (j, h) in combinations_with_replacement(enumerate(terms), 2):
             matrix[i, j] = matrix[j, i] = self._information(g, h)
+        whole = matrix[-1, -1]
         for _ in others:
             factors = matrix[1:, 0] / matrix[0, 0]
             scores, matrix = scores[1:] - factors * scores[0], matrix[1:, 1:] - factors[:, None] * matrix[0, 1:]
-        return scores[0] / np.sqrt(matrix[0, 0])
+        # A table with no information on the term, as when every unit failed before one inspection, is no evidence.
+        silent = ~(matrix[0, 0] > 1e-13 * whole) & np.isfinite(whole)
+        return np.where(silent, 0.0, scores[0] / np.sqrt(matrix[0, 0]))
 
     def _information(self, g: Term, h: Term) -> FloatArray:
         """The observed information, which needs no knowledge of how the units were inspected.
