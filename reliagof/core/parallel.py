@@ -2,13 +2,15 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TypeVar
 
 import joblib
 from joblib.parallel import LokyBackend, get_active_backend
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 
 # Worker processes take about this long to start and import the library, so shorter runs do without them.
 STARTUP_SECONDS = 2.0
@@ -22,15 +24,23 @@ def run_jobs(
 
     `job` is pickled for workers. `progress` is the title of a progress bar, if one is wanted.
     """
-    results = _run(job, count, n_jobs)
+    return map_jobs(job, range(count), n_jobs=n_jobs, progress=progress)
+
+
+def map_jobs(
+    job: Callable[[Item], T], items: Sequence[Item], *, n_jobs: int | None = None, progress: str | None = None
+) -> Iterator[T]:
+    """As `run_jobs`, for any items. A worker is sent only the items that it runs."""
+    results = _run(job, items, n_jobs)
     if progress is None:
         return results
     from tqdm.auto import tqdm
 
-    return iter(tqdm(results, total=count, desc=progress, unit="block"))
+    return iter(tqdm(results, total=len(items), desc=progress, unit="block"))
 
 
-def _run(job: Callable[[int], T], count: int, n_jobs: int | None) -> Iterator[T]:
+def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) -> Iterator[T]:
+    count = len(items)
     backend, configured_jobs = get_active_backend()
     n_jobs = configured_jobs if n_jobs is None else n_jobs
     workers = 1 if count < 2 or n_jobs in (None, 1) else joblib.effective_n_jobs(n_jobs)
@@ -40,18 +50,19 @@ def _run(job: Callable[[int], T], count: int, n_jobs: int | None) -> Iterator[T]
     fastest = math.inf
     for done in range(1, count + 1):
         started = time.perf_counter()
-        result = job(done - 1)
+        result = job(items[done - 1])
         fastest = min(fastest, time.perf_counter() - started)
         yield result
         # The first job also pays for imports and tables, so it is no guide to the others.
         if workers > 1 and (done > 1 or threshold == 0) and fastest * (count - done) > threshold:
             per_task = max(1, int(min(TASK_SECONDS / fastest, (count - done) / (4 * workers))))
-            tasks = (range(first, min(first + per_task, count)) for first in range(done, count, per_task))
+            tasks = (items[first : first + per_task] for first in range(done, count, per_task))
             parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)
-            for results in parallel(joblib.delayed(_run_task)(job, task) for task in tasks):
+            # Dask would keep a large argument on one worker, and lose it with that worker. A partial travels whole.
+            for results in parallel(joblib.delayed(partial(_run_task, job, task))() for task in tasks):
                 yield from results
             return
 
 
-def _run_task(job: Callable[[int], T], numbers: range) -> list[T]:
-    return [job(number) for number in numbers]
+def _run_task(job: Callable[[Item], T], items: Sequence[Item]) -> list[T]:
+    return [job(item) for item in items]

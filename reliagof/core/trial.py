@@ -1,6 +1,6 @@
 """Runs tests on a fitted hypothesis: vets them, simulates once, and assembles their results."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,12 +13,14 @@ from reliagof.core.empirical import EmpiricalLaw, acceptance_range, pvalue_from_
 from reliagof.core.engine import Settings, null_values
 from reliagof.core.hypothesis import Hypothesis, NullRequest
 from reliagof.core.result import GOFResult, Member
-from reliagof.core.sampler import Enumeration
+from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.seeds import Stream, generator
-from reliagof.core.statistic import Law
+from reliagof.core.statistic import BoundStatistic, Law
 from reliagof.exceptions import UnsuitedTestError
 
 ASYMPTOTIC = "asymptotic"
+
+Simulate = Callable[[Sampler | Enumeration, list[BoundStatistic], Settings], Columns]
 
 
 @dataclass(frozen=True)
@@ -59,14 +61,14 @@ class Trial:
         law = self._closed_law(test) if self._method == ASYMPTOTIC else None
         self._admitted.append(_Admitted(test, tuple(cautions), law))
 
-    def run(self) -> list[GOFResult]:
-        """The admitted tests' results, in order."""
+    def run(self, simulate: Simulate = null_values) -> list[GOFResult]:
+        """The admitted tests' results, in order. Trials that share a null law can share what `simulate` gives."""
         if self._hypothesis.uninformative:
             basis = "the data alone: no other sample is possible"
             return [self._result(a, statistic=np.nan, pvalue=1.0, basis=basis) for a in self._admitted]
         if self._method == ASYMPTOTIC:
             return [self._from_law(admitted) for admitted in self._admitted]
-        return self._from_samples() if self._admitted else []
+        return self._from_samples(simulate) if self._admitted else []
 
     def calibrate_for_others(self) -> list[Calibrated]:
         """The admitted tests' null laws, for other samples that share them.
@@ -119,16 +121,16 @@ class Trial:
             critical_values=acceptance_range(critical_value, self._alpha, test.side),
         )
 
-    def _from_samples(self) -> list[GOFResult]:
-        description, self._calibrated = self._calibrate(self._observed)
+    def _from_samples(self, simulate: Simulate) -> list[GOFResult]:
+        description, self._calibrated = self._calibrate(self._observed, simulate)
         return list(map(partial(self._from_pool, description), self._admitted, self._calibrated))
 
-    def _calibrate(self, observed: Columns) -> tuple[str, list[Calibrated]]:
+    def _calibrate(self, observed: Columns, simulate: Simulate = null_values) -> tuple[str, list[Calibrated]]:
         leaves = [leaf for admitted in self._admitted for leaf in admitted.test.leaves]
         settings = self._settings
         rng = generator(settings.seed, Stream.SETUP)
         source = self._hypothesis.null(NullRequest(self._method, settings.n_resamples, leaves, rng))
-        null = null_values(source, leaves, settings)
+        null = simulate(source, leaves, settings)
         # The observed sample comes first in the pool. An enumeration holds it already, so it adds no mass.
         pool = {leaf: np.concatenate([observed[leaf], values]) for leaf, values in null.items()}
         weights = np.append(0.0, source.weights) if isinstance(source, Enumeration) else None
