@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from reliagof import datasets as datasets
     from reliagof import power as power
     from reliagof import repairable as repairable
+    from reliagof import validation as validation
     from reliagof.core.combination import Combination as Combination
     from reliagof.core.report import GOFReport as GOFReport
     from reliagof.core.result import GOFResult as GOFResult
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from reliagof.repairable import ARA1LLPGOF as ARA1LLPGOF
     from reliagof.repairable import NHPPGOF as NHPPGOF
     from reliagof.repairable import VirtualAgeGOF as VirtualAgeGOF
+    from reliagof.validation import CalibrationGOF as CalibrationGOF
     from reliagof.weibull import WeibullGOF as WeibullGOF
 
 # Names load on first use, so that the command line starts without SciPy or scikit-learn.
@@ -35,6 +37,7 @@ _HOMES = {
     "ARA1LLPGOF": "repairable",
     "BetaGeometricGOF": "discrete",
     "BinomialGOF": "discrete",
+    "CalibrationGOF": "validation",
     "Combination": "core.combination",
     "DiscreteWeibullGOF": "discrete",
     "ExponentialGOF": "exponential",
@@ -53,7 +56,7 @@ _HOMES = {
     "read": "io.reader",
     "write_report": "plotting.page",
 }
-_SUBPACKAGES = ["datasets", "power", "repairable"]
+_SUBPACKAGES = ["datasets", "power", "repairable", "validation"]
 
 __all__ = [*_HOMES, *_SUBPACKAGES]
 
