@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_hess
 
-from reliagof import BetaGeometricGOF, DiscreteWeibullGOF, GeometricGOF, WeibullGOF, datasets
+from reliagof import BetaGeometricGOF, DiscreteWeibullGOF, GeometricGOF, UnsuitedTestError, WeibullGOF, datasets
 from reliagof.discrete.batch import CountBatch
 from reliagof.discrete.fitted import beta_geometric, weibull
 from tests.discrete.plain import edf_sums, statistics
@@ -121,6 +121,13 @@ def test_at_its_boundary_the_beta_geometric_is_the_geometric():
     model = BetaGeometricGOF().fit(x)
     assert statistics(model, labels) == pytest.approx(statistics(GeometricGOF().fit(x), labels), rel=1e-9)
     assert "theta = 0" in model.test().notes[0]
+
+
+def test_auto_never_falls_back_on_a_random_statistic():
+    model = DiscreteWeibullGOF(start=0, method="asymptotic", random_state=0).fit(INSPECTIONS)
+    with pytest.raises(UnsuitedTestError, match="Only gst_ad"):
+        model.test()
+    assert not model.set_params(statistic="gst_ad").test().reject
 
 
 def test_huge_counts_give_the_continuous_weibull():

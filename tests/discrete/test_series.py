@@ -128,8 +128,10 @@ def test_a_law_with_no_zeros():
 
 
 def test_cr_is_refused_for_a_long_series():
+    model = PowerSeriesGOF(coefficients=np.ones(3000)).fit(TINY)
+    assert model.test().label == "soft_max(ad,dispersion)"
     with pytest.raises(UnsuitedTestError, match="2,048 coefficients"):
-        PowerSeriesGOF("cr", coefficients=np.ones(3000)).fit(TINY).test()
+        model.test_all("cr")
 
 
 @pytest.mark.parametrize(

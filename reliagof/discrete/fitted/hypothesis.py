@@ -17,6 +17,7 @@ from reliagof.discrete.fitted.statistics import SUMMED_CELLS, FittedBatch
 from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, no_information
 from reliagof.discrete.laws import HazardLaw, PointMass
 from reliagof.discrete.samplers import REFITTED, CountSampler, draw_testable, has_positive_total
+from reliagof.exceptions import UnsuitedTestError
 
 Law = TypeVar("Law", bound=HazardLaw)
 
@@ -29,10 +30,14 @@ class _FittedHypothesis(CountHypothesis, Generic[Law]):
         self._runs = CountBatch(self.x[None, :]).runs
 
     def recommended(self, method: str) -> TestSpec:
-        return "gst_ad" if method == "asymptotic" else "ad"
+        if method == "asymptotic":
+            raise UnsuitedTestError(
+                "Only gst_ad has an asymptotic law, and it is random. Name it, or use method='auto'."
+            )
+        return "ad"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return () if method == "asymptotic" else ("ad", "cm", "ks", "gst_ad(u=0.5)")
+        return ("gst_ad",) if method == "asymptotic" else ("ad", "cm", "ks", "gst_ad(u=0.5)")
 
     def observed(self, rng: np.random.Generator) -> CountBatch:
         return FittedBatch(self.x[None, :], rng, start=self.start, fit=lambda _: self._law)

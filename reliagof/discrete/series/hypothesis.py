@@ -17,7 +17,7 @@ from reliagof.discrete.laws import CountLaw, PointMass
 from reliagof.discrete.samplers import GIVEN_TOTAL, CountSampler
 from reliagof.discrete.series.laws import Binomial, ClassicalLaw, Mixture, NegativeBinomial, Poisson
 from reliagof.discrete.series.power_series import PowerSeries, log_coefficients, refuse_underflow
-from reliagof.discrete.series.statistics import SeriesBatch
+from reliagof.discrete.series.statistics import SeriesBatch, too_long_to_saturate
 from reliagof.discrete.special import Numbers
 from reliagof.samples.columns import refuse_rows
 
@@ -30,7 +30,7 @@ class _SeriesHypothesis(CountHypothesis):
     _one_arrangement = False
 
     def recommended(self, method: str) -> TestSpec:
-        return "soft_max(ad,dispersion)"
+        return "soft_max(ad,dispersion,cr)"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         return "ad", "cm", "ks", "dispersion", "cr"
@@ -108,7 +108,7 @@ class _SizedHypothesis(_SeriesHypothesis):
         return {**super().facts(), self.size_name: low if self._exchangeable else f"{low:g} to {high:g}"}
 
     def recommended(self, method: str) -> TestSpec:
-        return super().recommended(method) if self._exchangeable else "dispersion"
+        return super().recommended(method) if self._exchangeable else "soft_max(dispersion,cr)"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         return super().default_tests(method) if self._exchangeable else ("dispersion", "cr")
@@ -206,6 +206,9 @@ class PowerSeriesHypothesis(_SeriesHypothesis):
         return (
             {} if self.uninformative else {"theta": self.params["theta"] / np.sqrt(self.n_obs * self._series.variance)}
         )
+
+    def recommended(self, method: str) -> TestSpec:
+        return "soft_max(ad,dispersion)" if too_long_to_saturate(self.law) else super().recommended(method)
 
     def null(self, request: NullRequest) -> Sampler | Enumeration:
         """The chain runs from the data to a hub, and from there to each replicate.

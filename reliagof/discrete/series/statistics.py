@@ -8,6 +8,7 @@ from reliagof.core.arrays import FloatArray, lazy, row_dot, row_sum
 from reliagof.core.catalog import Catalog
 from reliagof.discrete.batch import CountBatch
 from reliagof.discrete.edf import SCALE, largest_gap
+from reliagof.discrete.laws import CountLaw
 from reliagof.discrete.series.laws import SeriesLaw
 from reliagof.discrete.series.power_series import PowerSeries
 from reliagof.discrete.series.table import Table
@@ -42,8 +43,13 @@ def _has_one_law(batch: SeriesBatch, **options: Any) -> None:
         raise UnsuitedTestError("counts of different sizes have no common distribution function. Use dispersion or cr.")
 
 
+def too_long_to_saturate(law: CountLaw) -> bool:
+    """Whether ``cr``, whose cost is the square of the number of coefficients, is out of reach."""
+    return isinstance(law, PowerSeries) and len(law.log_coefficients) > _MAX_SATURATED
+
+
 def _has_few_coefficients(batch: SeriesBatch) -> None:
-    if isinstance(batch.law, PowerSeries) and len(batch.law.log_coefficients) > _MAX_SATURATED:
+    if too_long_to_saturate(batch.law):
         raise UnsuitedTestError(f"it fits every possible count, and is limited to {_MAX_SATURATED:,} coefficients.")
 
 

@@ -14,7 +14,7 @@ from reliagof.discrete.laws import CountLaw
 Curve = Callable[[FloatArray], FloatArray]
 
 _BLOCKS = 8192
-# A table ends where the log-probability is this far below that of the mean, and is read a little less far.
+# A table is read until the log-probability is this far below that of the mean. The margin feeds its tail sums.
 _DEPTH, _MARGIN = 650.0, 40.0
 
 
@@ -91,12 +91,13 @@ class Table:
 def single_peak_table(law: CountLaw, mean: float) -> Table:
     """The table of a law with one peak. It depends on the law alone, as a statistic must not depend on its batch."""
     center = np.floor(mean)
-    distances = np.ceil(2 ** np.arange(0, 128, 1 / 16))
+    distances = np.ceil(2 ** np.arange(0, 90, 1 / 8))
     ends = []
     for cells in (np.maximum(center - distances, 0), center + distances):
         with np.errstate(all="ignore"):
             depths = law.log_pmf(np.array([center])) - law.log_pmf(cells)
-        ends.append([cells[np.argmax((depths > depth) | (cells == 0))] for depth in (_DEPTH, _DEPTH + _MARGIN)])
+        inner = np.argmax((depths >= _DEPTH) | (cells == 0))
+        ends.append(cells[[inner, np.argmax((depths >= depths[inner] + _MARGIN) | (cells == 0))]])
     (low, first), (high, last) = ends
     if last - first < _BLOCKS:
         return Table(law, np.arange(first, last + 2), (low, high))
