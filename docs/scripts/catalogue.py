@@ -1,0 +1,39 @@
+"""Rewrites docs/catalogue.md from the code. A test fails when that page is out of date."""
+
+from pathlib import Path
+
+import reliagof
+
+PAGE = Path(__file__).parents[1] / "catalogue.md"
+INTRODUCTION = """\
+<!-- Written by docs/scripts/catalogue.py. -->
+# Catalogue
+
+Each estimator's `available_statistics()`, then `power.available_distributions()` and `datasets.available()`. A test's side
+says which values reject. Options are shown with their defaults; `none` is a default that depends on the sample.
+"""
+
+
+def section(title, frame):
+    rows = [frame.columns, ["---"] * frame.shape[1], *([f"`{name}`", *rest] for name, *rest in frame.to_numpy())]
+    return f"\n## {title}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def render():
+    families = {}
+    for name in sorted(reliagof.__all__, key=lambda name: name not in ("WeibullGOF", "ExponentialGOF")):
+        if name.endswith("GOF"):
+            table = getattr(reliagof, name).available_statistics()
+            families.setdefault(table.to_csv(), (table, []))[1].append(name)
+    return "".join(
+        [
+            INTRODUCTION,
+            *(section(", ".join(names), table) for table, names in families.values()),
+            section("Distributions", reliagof.power.available_distributions()),
+            section("Data sets", reliagof.datasets.available()),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    PAGE.write_text(render(), encoding="utf-8")
