@@ -52,7 +52,11 @@ def kernel_hazard(hypothesis: LifetimeHypothesis, estimate: Estimate) -> Hazard:
         variances = np.diff(np.interp(observed, np.append(0.0, estimate.shares), squares))
         with np.errstate(all="ignore"):
             log_errors = np.sqrt(kernel**2 @ variances) / (kernel @ np.diff(observed))
-    return Hazard(points * last, smooth(observed), smooth(fitted_shares(hypothesis, edges * last)), log_errors)
+    # Failures in an interval are spread evenly over it, so the fitted law's are too.
+    following = np.minimum(np.searchsorted(estimate.ends, edges * last), len(estimate.ends) - 1)
+    knots = np.union1d(edges[edges * last <= estimate.starts[following]], times[style.thinned(len(times))] / last)
+    fitted = np.interp(edges, knots, fitted_shares(hypothesis, knots * last))
+    return Hazard(points * last, smooth(observed), smooth(fitted), log_errors)
 
 
 def draw_hazard(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None) -> None:
@@ -68,7 +72,7 @@ def draw_hazard(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None) -> N
     ages = np.append(times[1] / 20, times[1:])
     fitted = np.exp(np.minimum(np.log(shape) + log_hazards(hypothesis, ages) - np.log(ages), np.log(top) + 2))
     ax.plot(ages, fitted, label=describe_law(hypothesis), **style.FITTED)
-    if shape != 1:
+    if shape != 1 or (estimate.starts < estimate.ends)[1:].any():
         dashed = style.FITTED | {"linewidth": 1, "linestyle": (0, (4, 2))}
         ax.plot(times, hazard.smoothed_fit, label="The same, smoothed like the data", **dashed)
     failures = estimate.ends[estimate.starts == estimate.ends]

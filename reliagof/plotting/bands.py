@@ -18,13 +18,13 @@ from reliagof.field.fitting import Fit, Model, maximum_likelihood
 from reliagof.field.sampler import FieldSampler, is_testable
 from reliagof.field.tables import POINT, UNBOUNDED, Tables
 from reliagof.lifetimes.ordered import OrderedHypothesis
-from reliagof.plotting.estimates import MAX_POINTS, FieldView, log_hazards, shares_of
+from reliagof.plotting.estimates import MAX_POINTS, FieldView, log_hazards, product_limit, shares_of
 from reliagof.samples.lifetimes import OrderedSample
 
 DEFAULT_RESAMPLES = 999
 MAX_RESAMPLES = 99_999
 # Unless the user sets the number of replicates, they hold no more values than this in all, and are no fewer than that.
-_BUDGET, _FEWEST = 8_000_000, 99
+_BUDGET, _FEWEST = 5_000_000, 99
 
 
 class NoBandError(Exception):
@@ -137,13 +137,29 @@ def field_band(view: FieldView, law: Model, request: BandRequest) -> Band:
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
         tables = sampler.tables(rng, size)
-        return _angle(view.shares(tables)) - fitted(maximum_likelihood(tables, law, guess))
+        own = maximum_likelihood(tables, law, guess)
+        if tables.widths is None:
+            return _on_own_clocks(tables, own, guess[0] * logs + guess[1])
+        return _angle(view.shares(tables)) - fitted(own)
 
     observed = _angle(view.shares(view.tables)) - fitted(fit)
     width = max(sampler.width, len(logs) ** 2 // 4 if view.overlapping else len(logs))
     limits = np.array(envelope(_pool(observed, draw, width, request), request.level, lumpy=True))
     lower, upper = _rising(*np.sin((fitted(fit) + limits).clip(0, np.pi / 2)) ** 2)
     return Band((view.checkpoints, lower), (view.checkpoints, upper))
+
+
+def _on_own_clocks(tables: Tables, fit: Fit, checkpoints: FloatArray) -> FloatArray:
+    """How far each table strays when its own fit reaches these log hazards, which hardly depends on the true law."""
+    shape, offset = fit.shape[:, None], fit.offset[:, None]
+    shares = product_limit(tables, checkpoints, shape * tables.ends + offset)
+    # An estimate says nothing past its last suspension, so it is not left to fall behind there.
+    watched = np.where(shares[:, -1:] < 1, shape * _last_seen(tables)[:, None] + offset, np.inf)
+    return _angle(shares) - _angle(shares_of(np.minimum(checkpoints, watched)))
+
+
+def _last_seen(tables: Tables) -> FloatArray:
+    return np.maximum(tables.last_stop, np.where(tables.failed > 0, tables.ends, -np.inf).max(axis=1))
 
 
 def _rising(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -66,21 +66,35 @@ def shares_of(log_hazards: FloatArray) -> FloatArray:
     return -np.expm1(-np.exp(np.minimum(log_hazards, 10)))
 
 
-def product_limit(tables: Tables, checkpoints: FloatArray) -> FloatArray:
-    """Each table's Kaplan-Meier estimate at sorted log-times. A failure in a cell counts just short of its middle."""
-    times, failed = tables.ends, tables.failed
-    if tables.widths is not None:
-        times = times + np.log1p(0.51 * np.expm1(-tables.widths))
-        order = np.argsort(times, axis=1)
-        times, failed = np.take_along_axis(times, order, axis=1), np.take_along_axis(failed, order, axis=1)
+def product_limit(tables: Tables, checkpoints: FloatArray, clock: FloatArray | None = None) -> FloatArray:
+    """Each table's Kaplan-Meier estimate at sorted log-times, or at readings of a `clock` given for each exact failure.
+
+    It is `kaplan_meier` for a batch: a unit suspended inside a cell is at risk for the part of it that it saw.
+    """
     later = np.pad(tail_sums(tables.suspended), ((0, 0), (0, 1)))
-    at_risk = tail_sums(failed) + np.take_along_axis(later, np.searchsorted(tables.stops, times), axis=1)
+    if tables.widths is None:
+        times, failed = tables.ends if clock is None else clock, tables.failed
+        at_risk = np.take_along_axis(later, np.searchsorted(tables.stops, tables.ends), axis=1)
+    else:
+        order = np.argsort(tables.ends, axis=1)
+        ends, widths, failed = (np.take_along_axis(a, order, 1) for a in (tables.ends, tables.widths, tables.failed))
+        times, at_risk = ends + np.log1p(np.expm1(-widths) / 2), _mean_at_risk(tables, later, ends - widths, ends)
     with np.errstate(divide="ignore"):
-        steps = np.log1p(-failed / np.maximum(at_risk, 1))
+        steps = np.log1p(-failed / np.maximum(tail_sums(failed) + at_risk, 1))
     size, width = len(times), len(checkpoints) + 1
     places = np.searchsorted(checkpoints, times) + width * np.arange(size)[:, None]
     sums = np.bincount(places.ravel(), steps.ravel(), size * width).reshape(size, width)
     return -np.expm1(np.cumsum(sums[:, :-1], axis=1))
+
+
+def _mean_at_risk(tables: Tables, later: FloatArray, starts: FloatArray, ends: FloatArray) -> FloatArray:
+    """How many of the suspended units were still under observation, on average over each cell."""
+    ages = np.pad(np.cumsum(tables.suspended * np.exp(tables.stops), axis=1), ((0, 0), (1, 0)))
+    first, last = np.searchsorted(tables.stops, starts), np.searchsorted(tables.stops, ends)
+    outlasting = np.take_along_axis(later, last, axis=1)
+    leaving = np.take_along_axis(later, first, axis=1) - outlasting
+    seen = np.take_along_axis(ages, last, axis=1) - np.take_along_axis(ages, first, axis=1) - leaving * np.exp(starts)
+    return outlasting + (seen / np.maximum(np.exp(ends) - np.exp(starts), 1e-300)).clip(0, leaving)
 
 
 class FieldView:

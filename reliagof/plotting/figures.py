@@ -24,18 +24,16 @@ def seed_of(outcome: Outcome) -> int:
 
 
 def render(model: BaseGOF, outcome: Outcome, kinds: Sequence[str], unit: str | None, file_format: str) -> bytes:
-    """The plots of these kinds, two abreast. A long list of tests gets a column to itself."""
+    """The plots of these kinds, side by side. A long list of tests gets a column to itself."""
     test_height = report_size(outcome)[1] if isinstance(outcome, GOFReport) and TEST in kinds else 0.0
     if len(kinds) == 1:
         layout, height = [list(kinds)], test_height or SIZE[1]
-    elif test_height > 1.3 * SIZE[1] or len(kinds) == 3:
+    elif test_height > 1.3 * SIZE[1]:
         others = [kind for kind in kinds if kind != TEST]
-        tall = test_height > 1.3 * SIZE[1]
-        layout = [[kind, TEST if tall or not row else "."] for row, kind in enumerate(others)]
-        layout += [[".", TEST]] * max(0, round(test_height / SIZE[1]) - len(others))
-        height = SIZE[1] * len(layout)
+        others += ["."] * (round(test_height / SIZE[1]) - len(others))
+        layout, height = [[kind, TEST] for kind in others], SIZE[1] * len(others)
     else:
-        layout = [list(kinds[start : start + 2]) for start in range(0, len(kinds), 2)]
+        layout = [list(kinds)] if len(kinds) < 4 else [list(kinds[:2]), list(kinds[2:])]
         height = SIZE[1] * len(layout)
 
     figure = Figure(figsize=(SIZE[0] * len(layout[0]), height), layout="constrained")

@@ -60,7 +60,7 @@ def plot_report(report: GOFReport, ax: Axes | None) -> Axes:
     label_logarithms(ax.xaxis)
     ax.set_yticks(rows, [style.plain(label, 32) for label in labels], **style.LITERAL)
     remark = f"Together, p = {report.pvalue:.4g}: {_decision(report)}"
-    xlabel = "p-value" + " (smaller ones are drawn at 10⁻¹⁰)" * (report[labels[0]].pvalue < least)
+    xlabel = "p-value" + " (smaller ones are drawn at 10⁻¹⁰)" * bool(report[labels[0]].pvalue < least)
     style.finish(ax, f"Tests of the {_short_model(report)} model", remark, xlabel, "")
     return ax
 

@@ -139,13 +139,17 @@ def _comparison(table: pd.DataFrame) -> list[str]:
     rows = []
     for row in table.itertuples():
         figures = [f"{x:.1f}" if math.isfinite(x) else "-" for x in (row.log_likelihood, row.delta_aicc, row.delta_bic)]
-        errors = {name: f" ± {error:.2g}" for name, error in row.standard_errors.items() if math.isfinite(error)}
-        estimates = ", ".join(f"{name} {value:.4g}{errors.get(name, '')}" for name, value in row.estimates.items())
+        estimates = ", ".join(_estimate(name, x, row.standard_errors[name]) for name, x in row.estimates.items())
         cause = row.cause and f"{row.status.capitalize()}. {row.cause}"
         rows.append([row.model, row.n_params, *figures, ". ".join(filter(None, [estimates, cause]))])
     header = ["Model", "Parameters", "Log-likelihood", "ΔAICc", "ΔBIC", "Estimates ± standard errors"]
     advice = "Best first. A gap under 2 means little, and one over 10 is decisive. The best may still fit badly."
     return [_tag("h2", "Other models"), _tag("p", advice), _table(rows, header, "ranking")]
+
+
+def _estimate(name: str, value: float, error: float) -> str:
+    words = [name, f"{value:.4g}", *(["±", f"{float(f'{error:.2g}'):g}"] if math.isfinite(error) else [])]
+    return "\N{NO-BREAK SPACE}".join(words)
 
 
 def _data(model: BaseGOF, data: pd.DataFrame | None) -> list[str]:

@@ -10,7 +10,7 @@ from reliagof.plotting.style import MUTED, label_numbers, number
 
 # The roundest come first, and keep their place when there is no room for all.
 _TAILS = 10.0 ** -np.arange(2, 15)
-_SHARES = np.r_[0, 0.5, 0.1, 0.9, _TAILS, 1 - _TAILS[:8], 0.2, 0.05, 0.7, 0.3, 0.95, 0.8, 5 * _TAILS[1:], 2 * _TAILS]
+_SHARES = np.r_[0, 0.5, 0.1, 0.9, _TAILS, 1 - _TAILS[:5], 0.2, 0.05, 0.7, 0.3, 0.95, 0.8, 5 * _TAILS[1:], 2 * _TAILS]
 _SHARES = np.r_[_SHARES, 0.98, 0.995, 0.4, 0.6, 0.15, 0.25, 3 * _TAILS]
 
 
