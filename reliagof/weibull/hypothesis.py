@@ -11,7 +11,6 @@ from reliagof.samples.lifetimes import COMPLETE, TYPE_II_RIGHT, Lifetimes, Order
 from reliagof.weibull.batch import WeibullBatch
 from reliagof.weibull.fitting import information
 
-_RECOMMENDED = {COMPLETE: "omnibus", TYPE_II_RIGHT: "ad"}
 _SPACINGS_TESTS = ("los", "los_cm", "ts", "msf")
 _DEFAULT_TESTS = {
     COMPLETE: ("t1", "ad", "cm", "watson", "ks", "ok", "ts", "los", "st4", "cq_star"),
@@ -56,7 +55,7 @@ class WeibullHypothesis(OrderedHypothesis):
     def recommended(self, method: str) -> TestSpec:
         if method == "asymptotic":
             return "cq"
-        return _RECOMMENDED.get(self.kind, "los_cm")
+        return "los_cm" if self.sample.n_left else "omnibus"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         return _DEFAULT_TESTS.get(self.kind, _SPACINGS_TESTS)

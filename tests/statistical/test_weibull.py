@@ -86,6 +86,14 @@ def test_the_default_beats_anderson_darling_on_the_field_alternatives():
     assert (power["auto"] >= power["ad"] - 0.5).all()
 
 
+def test_the_default_beats_anderson_darling_under_type_ii_censoring():
+    model = WeibullGOF(n_resamples=99_999, random_state=SEED)
+    study = power_study(model, ["krit20", "field12"], 100, 2000, ["auto", "ad"], censoring="type_ii(right=0.3)")
+    power = 100 * study.groupby("statistic")["power"].mean()
+    print(power.round(1).to_dict())
+    assert power["auto"] >= power["ad"] + 2
+
+
 def test_the_default_leads_on_alternatives_that_it_was_not_tuned_for():
     others = {
         "beta": lambda rng, n: rng.beta(2, 5, n),

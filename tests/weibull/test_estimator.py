@@ -54,7 +54,7 @@ def test_any_sample_gets_pvalues_or_a_clear_refusal(times, censoring):
 
 
 @pytest.mark.parametrize(
-    ("name", "label"), [("xie", "omnibus"), ("xie_censored5", "ad"), ("toughness_doubly_censored", "los_cm")]
+    ("name", "label"), [("xie", "omnibus"), ("xie_censored5", "omnibus"), ("toughness_doubly_censored", "los_cm")]
 )
 def test_auto_names_the_test_that_it_chose(name, label):
     assert WeibullGOF(n_resamples=19).fit(datasets.load(name)).test().label == label

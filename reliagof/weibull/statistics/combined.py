@@ -2,7 +2,7 @@
 
 from reliagof.core.combination import Combination
 from reliagof.core.options import one_of
-from reliagof.samples.lifetimes import COMPLETE
+from reliagof.samples.lifetimes import COMPLETE, TYPE_II_RIGHT
 from reliagof.weibull.statistics.registry import catalog
 
 # Each is in effect one-sided, in opposite directions.
@@ -32,14 +32,17 @@ _OMNIBUS_OFFSETS = {
     "max_residual(side=lower)": -2.0,
     "bimodality": -1.5,
 }
+# When ad outdoes the members that watch the tails, the misfit is in the middle.
+_AD_IN_COMPANY = {"ad": "two populations, or another bend in the middle of the probability plot"}
 
 
-@catalog.register_combination(
-    "omnibus",
-    kinds=(COMPLETE,),
-    # When ad outdoes the members that watch the tails, the misfit is in the middle.
-    suggests={"ad": "two populations, or another bend in the middle of the probability plot"},
-)
+@catalog.register_combination("omnibus", kinds=(COMPLETE,), suggests=_AD_IN_COMPANY)
 def omnibus() -> Combination:
-    """Soft maximum of seven complementary tests."""
+    """Soft maximum of complementary tests."""
     return Combination(list(_OMNIBUS_OFFSETS), "soft_max", list(_OMNIBUS_OFFSETS.values()))
+
+
+@catalog.register_combination("omnibus", kinds=(TYPE_II_RIGHT,), suggests=_AD_IN_COMPANY)
+def censored_omnibus() -> Combination:
+    """Soft maximum of complementary tests."""
+    return Combination(["ad", "ts(side=upper)", "ts(side=lower)"], "soft_max")

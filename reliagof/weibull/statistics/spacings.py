@@ -21,7 +21,14 @@ def mann_scheuer_fertig(batch: WeibullBatch) -> FloatArray:
     return row_sum(spacings[:, (spacings.shape[1] + 1) // 2 :]) / row_sum(spacings)
 
 
-@_register("ts", side="two-sided")
+@_register(
+    "ts",
+    side="two-sided",
+    suggests={
+        "upper": "more early failures than fitted, as from a bathtub hazard or competing failure modes",
+        "lower": "fewer early failures than fitted, as from a lognormal law or a failure-free period",
+    },
+)
 def tiku_singh(batch: WeibullBatch) -> FloatArray:
     """Tiku-Singh trend of the spacings."""
     k = batch.spacings.shape[1] - 1
