@@ -55,7 +55,7 @@ class Catalog:
 
         def decorator(function: F) -> F:
             domains = options or {}
-            self.add(Definition(name, function, side, domains=domains, **_describe(function, domains) | fields))
+            self.add(Definition(name, function, side, domains=domains, **describe(function, domains) | fields))
             return function
 
         return decorator
@@ -82,7 +82,7 @@ class Catalog:
                     kinds=kinds,
                     domains=domains,
                     suggests=suggests or {},
-                    **_describe(function, domains),
+                    **describe(function, domains),
                 )
             )
             return function
@@ -177,7 +177,8 @@ class Catalog:
         )
 
 
-def _describe(function: Callable[..., Any], domains: Mapping[str, Domain]) -> dict[str, Any]:
+def describe(function: Callable[..., Any], domains: Mapping[str, Domain]) -> dict[str, Any]:
+    """An entry's `title` and `defaults`, from its function's docstring and signature."""
     parameters = inspect.signature(function).parameters
     title = (inspect.getdoc(function) or "").partition("\n")[0].removesuffix(".")
     return {"title": title, "defaults": {name: parameters[name].default for name in domains}}

@@ -111,7 +111,7 @@ def cramer_von_mises(sample: Uniforms) -> FloatArray:
 def watson(sample: Uniforms) -> FloatArray:
     """n times the integral of the squared gap, less its mean over the window."""
     (low, high), (p, q), n = sample.window, sample.levels, sample.n
-    area = q * high - p * low - row_sum(sample.u) / n - (high**2 - low**2) / 2
+    area = ((low - p) ** 2 - (high - q) ** 2) / 2 - row_sum(sample.deviations) / n
     return cramer_von_mises(sample) - n * area**2 / (high - low)
 
 

@@ -105,8 +105,8 @@ class Trial:
         test, law = admitted.test, admitted.law
         assert law is not None
         value = float(self._observed[test.leaves[0]][0])
-        pvalue = float(pvalue_from_tails(law.distribution.cdf(value), law.distribution.sf(value), test.side))
-        if np.isnan(pvalue):
+        whole = _stand(test, value, law.distribution.cdf(value), law.distribution.sf(value))
+        if np.isnan(whole.pvalue):
             raise ValueError(f"The asymptotic law of {test.label} fails on these data. Use method='auto'.")
 
         def critical_value(share: float, tail: str) -> float:
@@ -116,7 +116,8 @@ class Trial:
             admitted,
             notes=[law.note] if law.note else [],
             statistic=value,
-            pvalue=max(pvalue, np.finfo(float).tiny),
+            pvalue=whole.pvalue,
+            suggests=whole.suggests,
             basis=law.description,
             critical_values=acceptance_range(critical_value, self._alpha, test.side),
         )
@@ -185,11 +186,16 @@ def _observe_members(calibrated: Calibrated) -> tuple[Member, ...]:
 
 def _observe(calibrated: Calibrated) -> Member:
     """How the observed sample, which is first in the pool, stands in a test."""
-    test, law = calibrated.test, calibrated.law
-    lower, upper = law.tails(law.values[:1])
-    pvalue = max(float(pvalue_from_tails(lower, upper, test.side)[0]), float(np.finfo(float).tiny))
+    law = calibrated.law
+    [lower], [upper] = law.tails(law.values[:1])
+    return _stand(calibrated.test, float(law.values[0]), lower, upper)
+
+
+def _stand(test: Test, value: float, lower: Any, upper: Any) -> Member:
+    """How a value stands in a test, given the chances of one at most and at least as large."""
+    pvalue = float(np.maximum(pvalue_from_tails(lower, upper, test.side), np.finfo(float).tiny))
     suggests = ""
     if not isinstance(test, BoundCombination):
-        nearer = "upper" if upper[0] <= lower[0] else "lower"
+        nearer = "upper" if upper <= lower else "lower"
         suggests = test.suggests.get(nearer if test.side == "two-sided" else test.side, "")
-    return Member(test.label, float(law.values[0]), pvalue, test.side, suggests)
+    return Member(test.label, value, pvalue, test.side, suggests)

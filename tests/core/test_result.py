@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from statsmodels.iolib.summary import Summary
 
-from reliagof import WeibullGOF, datasets
+from reliagof import ExponentialGOF, WeibullGOF, datasets
 from reliagof.core.summary import WIDTH, Table, TextSummary
 
 
@@ -47,6 +47,12 @@ def test_a_verdict_near_the_level_says_so():
     model = fitted("xie")
     assert "more replicates" in model.test(alpha=model.test().pvalue).verdict
     assert "more replicates" not in model.test().verdict
+
+
+@pytest.mark.parametrize("method", ["pivotal", "asymptotic"])
+def test_a_rejection_names_its_direction_by_any_method(method):
+    lives = np.random.default_rng(0).weibull(3, 40)
+    assert "rises" in ExponentialGOF("gini", method=method, n_resamples=199).fit(lives).test().verdict
 
 
 def test_the_default_report_fits_a_screen():

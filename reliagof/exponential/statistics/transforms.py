@@ -1,6 +1,5 @@
 """Hands each statistic the sample that its label asks for: as it is, transformed, or rebuilt from its spacings."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -9,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from reliagof.core.arrays import FloatArray
+from reliagof.core.catalog import describe
 from reliagof.core.options import Domain, one_of
 from reliagof.core.statistic import BoundStatistic, Definition, Law, Side
 from reliagof.exceptions import UnsuitedTestError
@@ -98,15 +98,15 @@ def register(
 
     def decorator(function: F) -> F:
         formula, domains = Formula(function, **traits), options or {}
-        parameters = inspect.signature(function).parameters
+        described = describe(function, domains)
         definition = Definition(
             name,
             formula,
             side,
-            title or (inspect.getdoc(function) or "").partition("\n")[0].removesuffix("."),
+            title or described["title"],
             kinds=ORDERED_SCHEMES,
             domains={**domains, "transform": one_of(*transforms)},
-            defaults={**{key: parameters[key].default for key in domains}, "transform": None},
+            defaults={**described["defaults"], "transform": None},
             check=formula.vet,
             law=formula.null_law if formula.law else None,
             suggests=formula.directions,
