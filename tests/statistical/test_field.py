@@ -94,7 +94,7 @@ def test_the_default_test_outdoes_the_kaplan_meier_distance():
     for scheme, share, name in itertools.product([observe.random, observe.type_i], [0.3, 0.7], ALTERNATIVES):
         cell = scheme.__name__, share, name
         table = pvalues(
-            "Weibull", ALTERNATIVES[name], scheme, 100, share, 500, labels=labels, n_resamples=199, seed=seed(cell)
+            "Weibull", ALTERNATIVES[name], scheme, 100, share, 1000, labels=labels, n_resamples=199, seed=seed(cell)
         )
         powers[cell] = percent_rejected(table)
     powers = pd.DataFrame(powers).T

@@ -128,7 +128,7 @@ def curvature_score(batch: FieldBatch) -> FloatArray:
 @_for_both(
     "tail_score",
     suggests={
-        "upper": "a hazard that rises faster than fitted among the oldest units, as from wear-out",
+        "upper": "a hazard above the fitted one among the oldest units, as from wear-out or competing failure modes",
         "lower": "a hazard that falls below the fitted one among the oldest units, as from a stronger subpopulation",
     },
 )
