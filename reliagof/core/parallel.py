@@ -42,8 +42,9 @@ def map_jobs(
 def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) -> Iterator[T]:
     count = len(items)
     backend, configured_jobs = get_active_backend()
-    n_jobs = configured_jobs if n_jobs is None else n_jobs
-    workers = 1 if count < 2 or n_jobs in (None, 1) else joblib.effective_n_jobs(n_jobs)
+    # As in joblib, the backend has the last word: its default is every worker for Dask, and one for the others.
+    n_jobs = n_jobs or configured_jobs or backend.default_n_jobs
+    workers = 1 if count < 2 or n_jobs == 1 else joblib.effective_n_jobs(n_jobs)
     # A backend that the user chose, such as a cluster, is already running and gets the work at once.
     threshold = STARTUP_SECONDS if isinstance(backend, LokyBackend) else 0.0
 
