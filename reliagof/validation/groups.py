@@ -128,7 +128,7 @@ def _tabulate(
             warn(f"{len(texts):,} of {len(table):,} groups {trouble}; see the column {column}. First: {texts.iloc[0]}")
     _warn_if_too_few(list(results.values()), alpha, correction)
     # A group's column keeps its name, even if that is also a parameter's, as "shape" may be.
-    return keys.join(table, rsuffix="_result")
+    return pd.concat([keys, table.rename(columns={name: f"{name}_result" for name in keys.columns})], axis=1)
 
 
 def _adjust(pvalues: FloatArray, alpha: float, correction: str | None) -> FloatArray:

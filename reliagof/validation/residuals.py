@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reliagof.core.arrays import BoolArray, FloatArray
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.core.statistic import BoundStatistic
 from reliagof.exponential.hypothesis import ExponentialHypothesis
@@ -15,7 +15,7 @@ from reliagof.field.fitting import Model
 from reliagof.field.hypothesis import FieldHypothesis
 from reliagof.lifetimes.advice import few_failures_caution, rounding_caution
 from reliagof.samples.columns import as_numbers, named_columns, refuse_non_finite, refuse_rows
-from reliagof.samples.lifetimes import Lifetimes, as_lifetimes
+from reliagof.samples.lifetimes import Lifetimes, _quantities
 
 _IMPOSSIBLE_ADVICE = (
     "Taken at its word, the model is refuted. If its predictions are rounded, or are a step function such as a "
@@ -48,17 +48,19 @@ class Residuals:
         for name, values in others.items():
             if len(values) != len(survival):
                 raise ValueError(f"survival has {len(survival):,} values, but {name} has {len(values):,}.")
-        event, quantity = (others.get(name, np.ones(len(survival))) for name in ("event", "quantity"))
+        event, quantity = (
+            others.get("event", np.ones(len(survival))),
+            _quantities(others.get("quantity"), len(survival)),
+        )
         refuse_rows((event != 0) & (event != 1), event, "event must be 1 (failed) or 0 (still running)")
 
         too_early, too_late = (survival == 1) & (event == 1), survival == 0
         if not clip:
             for rows, outcome in ((too_early, "failed where survival is 1"), (too_late, "lasted until survival is 0")):
-                refuse_rows(rows & (quantity != 0), survival, f"Some units {outcome}", _IMPOSSIBLE_ADVICE)
+                refuse_rows(rows & (quantity > 0), survival, f"Some units {outcome}", _IMPOSSIBLE_ADVICE)
         with np.errstate(all="ignore"):
             residuals = _clipped(np.abs(np.log(survival)), too_early, too_late, quantity)
-        ends = {"lower": residuals, "upper": np.where(event == 1, residuals, np.inf), "quantity": quantity}
-        lifetimes = as_lifetimes(pd.DataFrame(ends))
+        lifetimes = Lifetimes.merged(residuals, np.where(event == 1, residuals, np.inf), quantity)
         if not lifetimes.lower.any():
             raise ValueError("Every unit is still running with a survival of 1, so there is nothing to test.")
         return cls(lifetimes, int(quantity[too_early | too_late].sum()))
@@ -86,9 +88,9 @@ def _columns(data: Any, event: Any) -> dict[str, Any]:
     return columns | {"event": event}
 
 
-def _clipped(residuals: FloatArray, too_early: BoolArray, too_late: BoolArray, quantity: FloatArray) -> FloatArray:
+def _clipped(residuals: FloatArray, too_early: BoolArray, too_late: BoolArray, quantity: IntArray) -> FloatArray:
     """Impossible outcomes become as extreme as the most extreme of n units is apt to be, or as any other is."""
-    chance = 0.5 / max(1.0, quantity.sum())
+    chance = 0.5 / quantity.sum()
     others = residuals[(residuals > 0) & ~too_late & (quantity > 0)]
     low, high = others.min(initial=-np.log1p(-chance)), others.max(initial=-np.log(chance))
     return np.where(too_early, low, np.where(too_late, high, residuals))
