@@ -17,7 +17,7 @@ from reliagof.repairable.intensities import Intensity
 from reliagof.repairable.segments import Segments
 from reliagof.repairable.statistics import NAMES
 from reliagof.repairable.ties import Ties
-from reliagof.samples.histories import END, Histories
+from reliagof.samples.histories import END, TIME_TRUNCATED, Histories
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,13 @@ class HistoryHypothesis(Hypothesis):
         return self._ties.cautions
 
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
-        return self._ties.notes
+        if self.kind == TIME_TRUNCATED:
+            return self._ties.notes
+        stopped = (
+            "Where a history ends with a failure, observation is taken to have stopped there. If it went on, give "
+            "its end: otherwise the fitted rate is too high."
+        )
+        return [*self._ties.notes, stopped]
 
     def _require_failures(self, needed: int) -> None:
         terminal = int(np.count_nonzero(self.histories.terminal))

@@ -8,7 +8,7 @@ from reliagof.core import edf
 from reliagof.core.arrays import FloatArray, row_dot, row_sum
 from reliagof.core.catalog import Catalog
 from reliagof.core.options import one_of
-from reliagof.core.statistic import Law
+from reliagof.core.statistic import Law, Side
 from reliagof.repairable.batch import PARAMETRIC, SEGMENT, Distance
 
 
@@ -29,6 +29,12 @@ def greenwood(sample: edf.Uniforms) -> FloatArray:
     return u[:, 0] ** 2 + row_dot(spacings, spacings) + (1 - u[:, -1]) ** 2
 
 
+def standardised_greenwood(sample: edf.Uniforms) -> FloatArray:
+    """By its mean and variance for uniforms. Unscaled, it would mostly measure the number of failures."""
+    n = sample.n
+    return (greenwood(sample) * (n + 2) - 2) * np.sqrt((n + 3) * (n + 4) / (4 * n))
+
+
 def _normal_law(batch: Measurable, *, transform: str) -> Law:
     from scipy.stats import norm
 
@@ -36,29 +42,24 @@ def _normal_law(batch: Measurable, *, transform: str) -> Law:
 
 
 _SPACINGS = {"upper": "failures that come in bursts", "lower": "failures that come too regularly"}
-_STATISTICS: dict[str, tuple[Distance, dict[str, Any]]] = {
-    # With a log-linear fit of no trend the Laplace statistic is constant, but for rounding.
-    "laplace": (laplace, {"title": "Laplace", "side": "two-sided", "noise": 1e-10, "law": _normal_law}),
-    "greenwood": (greenwood, {"title": "Greenwood", "side": "two-sided", "suggests": _SPACINGS}),
-    **{
-        name: (edf.DISTANCES[name][0], {"title": edf.DISTANCES[name][1], "side": "upper"})
-        for name in ("cm", "ad", "ks")
-    },
-}
-NAMES = tuple(_STATISTICS)
+NAMES = ("laplace", "greenwood", "cm", "ad", "ks")
 
 
-def build_catalog(*transforms: str) -> Catalog:
+def build_catalog(*transforms: str, counts_vary: bool = False) -> Catalog:
     """The five statistics, with these values for their option ``transform``."""
     catalog = Catalog()
 
-    def register(name: str, distance: Distance, fields: dict[str, Any]) -> None:
-        @catalog.register(name, options={"transform": one_of(*transforms)}, **fields)
+    def register(name: str, distance: Distance, title: str, side: Side, **fields: Any) -> None:
+        @catalog.register(name, side=side, title=title, options={"transform": one_of(*transforms)}, **fields)
         def statistic(batch: Measurable, *, transform: str = PARAMETRIC) -> FloatArray:
             return batch.measure(distance, transform)
 
-    for name, (distance, fields) in _STATISTICS.items():
-        register(name, distance, fields)
+    # With a log-linear fit of no trend the Laplace statistic is constant, but for rounding.
+    register("laplace", laplace, "Laplace", "two-sided", noise=1e-10, law=_normal_law)
+    spacings = (standardised_greenwood, "Standardised Greenwood") if counts_vary else (greenwood, "Greenwood")
+    register("greenwood", *spacings, "two-sided", suggests=_SPACINGS)
+    for name in ("cm", "ad", "ks"):
+        register(name, *edf.DISTANCES[name], "upper")
     return catalog
 
 

@@ -17,6 +17,8 @@ CM, PM, END = 0, 1, 2
 """Kinds of event, in the order in which those of one moment happen."""
 TYPES = ("CM", "PM", "END")
 
+TIME_TRUNCATED = "time-truncated"
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
@@ -63,7 +65,7 @@ class Histories:
         stopped = np.count_nonzero(self.terminal)
         if stopped == len(self.ends):
             return "failure-truncated"
-        return "time- and failure-truncated" if stopped else "time-truncated"
+        return "time- and failure-truncated" if stopped else TIME_TRUNCATED
 
     def facts(self) -> dict[str, int]:
         """What was read, for a result to show."""

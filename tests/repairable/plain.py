@@ -76,3 +76,14 @@ def standard_errors(function, params):
 
     differences = np.array([[at(h + k) - at(h - k) - at(k - h) + at(-h - k) for h in steps] for k in steps])
     return 2 * np.diag(steps) * np.sqrt(np.diag(np.linalg.inv(-differences)))
+
+
+def with_failures(simulate, fewest):
+    """``draw(rng)``, which simulates until the histories have at least so many failures."""
+
+    def draw(rng):
+        while np.count_nonzero((table := simulate(random_state=rng))["type"].to_numpy() == "CM") < fewest:
+            pass
+        return table
+
+    return draw

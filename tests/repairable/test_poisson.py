@@ -46,6 +46,8 @@ def test_a_last_failure_is_an_end_to_the_test_and_a_failure_to_the_fit():
     times, plan = [1.0, 2.2, 2.9, 4.1, 4.4, 5.8], {"pm_times": [2.5, 4.2]}
     stopped, timed = ARA1LLPGOF(**QUICK).fit(times, **plan), ARA1LLPGOF(**QUICK).fit(times[:-1], end=5.8, **plan)
     pd.testing.assert_frame_equal(stopped.test_all().to_frame(), timed.test_all().to_frame())
+    assert set(stopped.test().notes) - set(timed.test().notes) == {stopped.test().notes[1]}
+    assert "taken to have stopped there" in stopped.test().notes[1]
     assert (stopped.n_obs_, timed.n_obs_) == (6, 5)
     assert stopped.params_["b"] > timed.params_["b"]
 

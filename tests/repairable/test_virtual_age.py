@@ -3,7 +3,9 @@ import pytest
 from scipy import optimize, stats
 
 from reliagof import ARA1LLPGOF, NHPPGOF, VirtualAgeGOF, datasets
+from reliagof.core.edf import Uniforms
 from reliagof.repairable import simulate_virtual_age
+from reliagof.repairable.statistics import standardised_greenwood
 from reliagof.repairable.virtual_age.batch import AgeBatch, Residuals
 from reliagof.repairable.virtual_age.bootstrap import observation_plan
 from reliagof.repairable.virtual_age.fitting import refit, search
@@ -138,6 +140,14 @@ def test_tied_failures_share_an_age_and_one_repair():
     assert model.llf_ == pytest.approx(expected)
     assert "Ties" in model.test().warnings[0]
     assert model.test_all("all").skipped == {}
+
+
+def test_greenwood_is_standardised_and_laplace_is_refused_where_the_fit_pins_it():
+    uniforms = Uniforms(np.sort(np.random.default_rng(0).random((100_000, 6))))
+    values = standardised_greenwood(uniforms)
+    assert (values.mean(), values.std()) == pytest.approx((0, 1), abs=0.015)
+    report = VirtualAgeGOF(intensity="llp", **QUICK).fit(datasets.load("periodic_pm")).test_all("all")
+    assert list(report.skipped) == ["laplace"]
 
 
 def test_bounds_and_idle_effects_are_noted():

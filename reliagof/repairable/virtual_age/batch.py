@@ -18,7 +18,7 @@ from reliagof.repairable.statistics import build_catalog
 from reliagof.repairable.virtual_age.model import AgeFit, AgeModel
 
 AGE, GAP = "age", "gap"
-catalog = build_catalog(PARAMETRIC, SEGMENT, AGE, GAP)
+catalog = build_catalog(PARAMETRIC, SEGMENT, AGE, GAP, counts_vary=True)
 
 # A failure at the largest reading is 1 by construction, but for rounding, and is left out.
 _BELOW_ONE = 1 - 1e-10

@@ -4,7 +4,7 @@ The level is profiled out. A point is the form, then ln(1 - rho) for each imperf
 itself a power law's likelihood has an infinite slope at 1.
 """
 
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 
@@ -41,8 +41,7 @@ class Profile:
         first, second = self._chain(intensity.mass_slopes(forms, ages, segments.widths), slice(None))
         mean = np.add.reduceat(first * shares, segments.sample_firsts, axis=1)
         first -= mean[:, segments.samples]
-        pairs = np.triu_indices(len(first))
-        for curvature, i, j in zip(second, *pairs, strict=True):
+        for curvature, (i, j) in zip(second, _pairs(len(first)), strict=True):
             curvature += first[i] * first[j]
         spread = np.add.reduceat(second * shares, segments.sample_firsts, axis=1)
 
@@ -51,8 +50,9 @@ class Profile:
         self.value = np.add.reduceat(intensity.log_rate(failure_forms, failure_ages), firsts) / n - log_total
         self.gradient = (np.add.reduceat(first, firsts, axis=1) / n - mean).T
         self.information = np.empty((len(n), len(first), len(first)))
-        triangle = (spread - np.add.reduceat(second, firsts, axis=1) / n).T
-        self.information[:, pairs[0], pairs[1]] = self.information[:, pairs[1], pairs[0]] = triangle
+        triangle = spread - np.add.reduceat(second, firsts, axis=1) / n
+        for entry, (i, j) in zip(triangle, _pairs(len(first)), strict=True):
+            self.information[:, i, j] = self.information[:, j, i] = entry
         self.level_slopes = -mean.T
 
     def _age_derivatives(self) -> tuple[FloatArray, FloatArray]:
@@ -64,7 +64,7 @@ class Profile:
         gains = np.stack([scaled * (closers == kind) for kind in model.imperfect])
         slopes = ageing.accumulate(gains)
         carried = [ageing.carried * ((closers == kind) & (model.effect(kind) == ARAINF)) for kind in model.imperfect]
-        pairs = zip(*np.triu_indices(len(gains)), strict=True)
+        pairs = _pairs(len(gains))
         second = [carried[i] * slopes[j] + carried[j] * slopes[i] + (gains[i] if i == j else 0.0) for i, j in pairs]
         return slopes, ageing.accumulate(np.stack(second))
 
@@ -75,9 +75,14 @@ class Profile:
         first, second = np.empty((1 + size, length)), np.empty((1 + size + len(curvatures), length))
         first[0], first[1:] = slopes.form, slopes.age * by_age
         second[0], second[1 : 1 + size] = slopes.form_form, slopes.form_age * by_age
-        for row, (i, j) in enumerate(zip(*np.triu_indices(size), strict=True)):
+        for row, (i, j) in enumerate(_pairs(size)):
             second[1 + size + row] = slopes.age_age * by_age[i] * by_age[j] + slopes.age * curvatures[row]
         return first, second
+
+
+def _pairs(size: int) -> list[tuple[int, ...]]:
+    """The cells of a symmetric matrix's upper triangle."""
+    return list(combinations_with_replacement(range(size), 2))
 
 
 def search(model: AgeModel, segments: Segments) -> AgeFit:

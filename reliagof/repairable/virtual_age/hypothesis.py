@@ -8,11 +8,12 @@ import numpy as np
 from reliagof.core.catalog import TestSpec
 from reliagof.core.hypothesis import NullRequest
 from reliagof.core.sampler import Sampler
-from reliagof.core.statistic import BoundStatistic
+from reliagof.core.statistic import Batch, BoundStatistic
+from reliagof.exceptions import UnsuitedTestError
 from reliagof.repairable.ara1 import ARA1Hypothesis
 from reliagof.repairable.batch import PARAMETRIC, SEGMENT
 from reliagof.repairable.hypothesis import Course, HistoryHypothesis
-from reliagof.repairable.intensities import with_level
+from reliagof.repairable.intensities import LogLinear, with_level
 from reliagof.repairable.virtual_age.batch import AGE, GAP, AgeBatch, Residuals
 from reliagof.repairable.virtual_age.bootstrap import AgeSampler, fewest_failures
 from reliagof.repairable.virtual_age.fitting import Profile, search
@@ -81,6 +82,15 @@ class VirtualAgeHypothesis(HistoryHypothesis):
 
     def null(self, request: NullRequest) -> Sampler:
         return AgeSampler(self._model, self._fit, self.histories, self.unit)
+
+    def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
+        almost_the_score = isinstance(self._model.intensity, LogLinear) and statistic.options.get("transform") != GAP
+        if statistic.definition.name == "laplace" and almost_the_score:
+            raise UnsuitedTestError(
+                "a log-linear fit leaves it so little freedom that its bootstrap misses the level. "
+                "Use ad, or transform=gap."
+            )
+        return super().vet(statistic, observed, method)
 
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
         used = {statistic.options.get("transform", PARAMETRIC) for statistic in statistics}

@@ -1,0 +1,93 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from reliagof import ARA1LLPGOF, NHPPGOF, VirtualAgeGOF
+from reliagof.repairable import simulate_ara1_llp, simulate_virtual_age
+from tests.repairable.plain import THESIS_PLAN
+
+THINNING = 10
+"""Sweeps after which one chain's states are as good as independent."""
+
+
+def one_system(n):
+    """n failures of an ARA1-LLP system."""
+    table = simulate_ara1_llp({"a": np.log(n / 4), "b": 0.8, "rho": 0.75}, random_state=0, **THESIS_PLAN)
+    failures = table.index[table["type"] == "CM"]
+    return table.drop(np.random.default_rng(0).choice(failures, len(failures) - n, replace=False))
+
+
+def fleet(n):
+    params = {"scale": 1, "shape": 2.5, "rho_cm": 0.4, "rho_pm": 0.7}
+    return simulate_virtual_age(params, pm_times=[1, 2], n_failures=5, n_systems=n // 5, random_state=0)
+
+
+def long_history(n):
+    return simulate_virtual_age({"scale": 1, "shape": 2.5, "rho_cm": 0.4}, n_failures=n, random_state=0)
+
+
+def plain_gibbs(offsets, widths, b, n_resamples, rng):
+    """Anderson-Darling along one chain that moves one pair of failures at a time."""
+    x, w, m = offsets.tolist(), widths.tolist(), len(offsets)
+    steps, weights, values = THINNING * m // 2, 2 * np.arange(1, m + 1) - 1, []
+    for _ in range(n_resamples):
+        for _ in range(steps):
+            i = rng.integers(m)
+            j = (i + rng.integers(1, m)) % m
+            total = x[i] + x[j]
+            x[i] = rng.uniform(max(0.0, total - w[j]), min(w[i], total))
+            x[j] = total - x[i]
+        v = np.sort(np.expm1(b * np.array(x)) / np.expm1(b * widths))
+        values.append(-m - np.mean(weights * (np.log(v) + np.log1p(-v[::-1]))))
+    return np.array(values)
+
+
+def test_against_a_plain_gibbs_loop(bench):
+    data, model, share, values = one_system(100), ARA1LLPGOF(random_state=0), 11, []
+    ours = bench.seconds(lambda: model.fit(data).test())
+    segments, b = model._fitted._tested, model._fitted._b
+    arguments = segments.offsets, segments.widths[segments.homes], b, 9999 // share, np.random.default_rng(0)
+    plain = share * bench.seconds(lambda: values.extend(plain_gibbs(*arguments)), repeat=1)
+    assert np.median(values) == pytest.approx(np.median(model.test().null_distribution), rel=0.06)
+    bench.record("ARA1-LLP, 100 failures, 9,999 replicates: a plain Gibbs loop over ours", plain / ours, at_least=100)
+
+
+CASES = {
+    "power law": (NHPPGOF(), one_system, 1000, 999),
+    "ARA1-LLP, chains": (ARA1LLPGOF(), one_system, 1000, 399),
+    "ARA1-LLP, bootstrap": (ARA1LLPGOF(method="bootstrap"), one_system, 1000, 399),
+    "virtual age, fleet": (VirtualAgeGOF(), fleet, 100, 399),
+    "virtual age, one system": (VirtualAgeGOF(), long_history, 100, 511),
+}
+
+
+def _seconds(bench, model, data, n_resamples):
+    return bench.seconds(model.set_params(n_resamples=n_resamples).fit(data).test, repeat=3)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_growth(bench, name):
+    model, make, n, replicates = CASES[name]
+    base = _seconds(bench, model, make(n), replicates)
+    more_replicates = _seconds(bench, model, make(n), 10 * replicates)
+    more_failures = _seconds(bench, model, make(10 * n), replicates)
+    bench.record(f"{name}: ten times the replicates", more_replicates / base, at_most=13)
+    bench.record(f"{name}: ten times {n:,} failures", more_failures / base, at_most=13)
+
+
+def test_growth_of_the_independent_sampler(bench):
+    """A replicate costs m ** 1.5, until chains take over at several hundred failures."""
+    small, large = (_seconds(bench, ARA1LLPGOF(), one_system(n), 3999) for n in (100, 1000))
+    bench.record("ARA1-LLP, from independent draws to chains: ten times 100 failures", large / small, at_most=10**1.5)
+
+
+@pytest.mark.parametrize("name", ["power law", "ARA1-LLP, chains", "ARA1-LLP, bootstrap", "virtual age, fleet"])
+def test_memory(bench, name):
+    model, make, *_ = CASES[name]
+    data = make(100_000)
+    tracemalloc.start()
+    model.set_params(n_resamples=9).fit(data).test_all()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    bench.record(f"{name}: peak MB with 100,000 failures", peak / 1e6, at_most=500)
