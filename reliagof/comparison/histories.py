@@ -22,6 +22,8 @@ _POISSON: dict[str, tuple[int, Callable[[Histories], HistoryHypothesis]]] = {
 # The effects of corrective and preventive maintenance. A repair is taken to do no more than an overhaul.
 _WITHOUT_PM = ((AGAN, ABAO), (ARA1, ABAO), (ARAINF, ABAO))
 _WITH_PM = ((ABAO, AGAN), (ABAO, ARA1), (ABAO, ARAINF), (ARA1, ARA1), (ARAINF, ARAINF), (ARAINF, AGAN), (AGAN, AGAN))
+# A climb towards an infinite likelihood at rho = 1 ends somewhere beyond this.
+_RUNAWAY = 0.99
 _TIED = Fit(UNBOUNDED, "A system fails twice at one time, so the likelihood has no bound once a repair makes it new.")
 
 
@@ -56,7 +58,7 @@ def _virtual_age(model: AgeModel, own: HistoryHypothesis) -> Fit:
     if singular and model.cm == AGAN:
         return _TIED
     fitted = VirtualAgeHypothesis(histories, model)
-    if singular and fitted.params.get("rho_cm", 0.0) > 1 - 1e-6:
+    if singular and fitted.params["shape"] < 1 and fitted.params.get("rho_cm", 0.0) > _RUNAWAY:
         return _TIED
     bounds = [f"{name} = {fitted.params[name]:g}" for name in fitted._at_bounds]
     return Fit.of(fitted, f"The best fit has {' and '.join(bounds)}, at an end of the range." if bounds else "")

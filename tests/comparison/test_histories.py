@@ -1,0 +1,60 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from reliagof import ARA1LLPGOF, NHPPGOF, VirtualAgeGOF, WeibullGOF, datasets
+
+PERIODIC = datasets.load("periodic_pm")
+
+
+def estimator_named(name):
+    intensity, *effects = name.split(", ")
+    if not effects:
+        return NHPPGOF(intensity=intensity)
+    return VirtualAgeGOF(intensity=intensity, **dict(effect.split("=") for effect in effects))
+
+
+@pytest.mark.parametrize("name", ["periodic_pm", "boiler_pipes"])
+def test_each_name_gives_the_estimator_with_that_fit(name):
+    data = datasets.load(name)
+    for row in NHPPGOF().fit(data).compare().itertuples():
+        model = estimator_named(row.model).fit(data)
+        assert (row.log_likelihood, row.n_params) == (model.llf_, len(model.params_))
+        pd.testing.assert_series_equal(pd.Series(row.standard_errors), model.bse_)
+        assert (row.status == "at a boundary") == model.bse_.isna().any()
+
+
+@pytest.mark.parametrize(
+    ("estimator", "name"),
+    [
+        (ARA1LLPGOF(), "llp, cm=abao, pm=ara1"),
+        (VirtualAgeGOF(), "plp, cm=arainf, pm=arainf"),
+        (VirtualAgeGOF(intensity="llp", cm="agan", pm="abao"), "llp, cm=agan, pm=abao"),
+        (VirtualAgeGOF(cm="abao", pm="abao"), "plp"),
+    ],
+)
+def test_the_estimators_own_fit_is_one_row(estimator, name):
+    table = estimator.fit(PERIODIC).compare().set_index("model")
+    assert table.index.is_unique
+    assert table.loc[name, "log_likelihood"] == pytest.approx(estimator.llf_, rel=1e-10)
+
+
+def test_a_renewal_process_is_found_and_its_likelihood_is_that_of_its_gaps():
+    gaps = np.random.default_rng(0).weibull(3, 150)
+    table = NHPPGOF().fit(np.cumsum(gaps)).compare().set_index("model")
+    assert table["bic"].idxmin() == "plp, cm=agan"
+    assert table.loc["plp, cm=agan", "log_likelihood"] == pytest.approx(WeibullGOF().fit(gaps).llf_)
+
+
+def test_tied_failures_make_a_perfect_repair_unbounded():
+    times = np.repeat(np.cumsum(np.random.default_rng(0).exponential(size=15)), 2)
+    table = NHPPGOF().fit(times, end=times[-1] + 1).compare().set_index("model")
+    assert list(table.loc[["plp, cm=agan", "plp, cm=ara1", "plp, cm=arainf"], "status"]) == ["unbounded"] * 3
+    assert table.loc["hpp", "status"] == "fitted"
+
+
+def test_too_few_failures_for_some_models_stop_no_other():
+    table = NHPPGOF(intensity="hpp").fit([3.0, 8.0], end=10).compare()
+    assert table.loc[0, "model"] == "hpp"
+    assert table.loc[0, "bic"] == pytest.approx(np.log(2) - 2 * (2 * np.log(0.2) - 2))
+    assert table["cause"][1:].str.contains("Too few failures").all()
