@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from reliagof.core.arrays import FloatArray, lazy, read_only
 from reliagof.core.hypothesis import Hypothesis, NullRequest
-from reliagof.core.statistic import BoundStatistic
+from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.discrete.batch import CountBatch
 from reliagof.discrete.laws import CountLaw
 from reliagof.discrete.partitions import Partitions, partitions
-from reliagof.discrete.smirnov import JITTER_NOTE, any_jitter
+from reliagof.discrete.smirnov import JITTER_NOTE, any_jitter, fixed_share_caution
 from reliagof.samples.counts import exact_total
 
 ONE_ARRANGEMENT = "Every sample with this total is the same but for its order, so these counts hold no information."
@@ -76,8 +76,18 @@ class CountHypothesis(Hypothesis):
     def observed(self, rng: np.random.Generator) -> CountBatch:
         return self.make_batch(self.x[None, :], rng)
 
+    def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
+        caution = super().vet(statistic, observed, method)
+        if method == "bootstrap" and self.n_estimated:
+            return caution or fixed_share_caution(statistic, self._largest_log_pmf)
+        return caution
+
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
         return [JITTER_NOTE] if any_jitter(statistics) else []
+
+    @lazy
+    def _largest_log_pmf(self) -> float:
+        return float(self._evaluate(self.law.log_pmf, self.x).max())
 
     def _enumerated(self, request: NullRequest) -> Partitions | None:
         """Every sample with this total, if they are no more than the replicates asked for."""

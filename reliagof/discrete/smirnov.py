@@ -22,6 +22,7 @@ JITTER_NOTE = (
 )
 
 _TERMS = 200
+_HEAVY_CELL = 0.15
 
 
 def spread_hazards(batch: CountBatch, law: HazardLaw, u: float | None) -> FloatArray:
@@ -40,6 +41,13 @@ def exponential_distance(hazards: FloatArray, *, rescale: bool) -> FloatArray:
 def any_jitter(statistics: Sequence[BoundStatistic]) -> bool:
     """Whether any of them is random."""
     return any(s.definition.name == LABEL and s.options == {"u": None} for s in statistics)
+
+
+def fixed_share_caution(statistic: BoundStatistic, largest_log_pmf: float) -> str | None:
+    """A warning for a bootstrap that refits, given the fitted log-probability of the likeliest count in the data."""
+    if statistic.definition.name != LABEL or any_jitter([statistic]) or largest_log_pmf < np.log(_HEAVY_CELL):
+        return None
+    return "for counts this small a fixed u mostly measures the ties, so a bootstrap seldom rejects. Use ad."
 
 
 def limit_law(n: int, n_estimated: int, u: float | None) -> Law:

@@ -123,6 +123,13 @@ def test_at_its_boundary_the_beta_geometric_is_the_geometric():
     assert "theta = 0" in model.test().notes[0]
 
 
+@pytest.mark.parametrize("estimator", [DiscreteWeibullGOF(), BetaGeometricGOF(), GeometricGOF(method="bootstrap")])
+def test_a_fixed_share_warns_where_ties_blunt_it(estimator):
+    estimator.set_params(statistic="gst_ad(u=0.5)", n_resamples=19)
+    assert "measures the ties" in estimator.fit(INSPECTIONS // 3 + 1).test().warnings[0]
+    assert estimator.fit(datasets.load("cycles_large")).test().warnings == ()
+
+
 def test_auto_never_falls_back_on_a_random_statistic():
     model = DiscreteWeibullGOF(start=0, method="asymptotic", random_state=0).fit(INSPECTIONS)
     with pytest.raises(UnsuitedTestError, match="Only gst_ad"):

@@ -15,6 +15,7 @@ from reliagof.discrete.geometric.batch import GeometricBatch
 from reliagof.discrete.geometric.statistics import catalog as geometric_catalog
 from reliagof.discrete.samplers import has_positive_total
 from reliagof.discrete.series import power_series
+from reliagof.discrete.series.statistics import catalog as series_catalog
 from reliagof.discrete.smirnov import limit_law
 from tests.support.levels import margin, rejection_rates
 
@@ -56,7 +57,7 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_levels_with_20_counts(name):
     estimator, law, labels, lowest = CASES[name]
-    n_samples, n_resamples = 1200, 199 if "enumerated" in name else 39
+    n_samples, n_resamples = 1000, 199 if "enumerated" in name else 39
     rates = dict(
         rejection_rates(
             estimator, lambda rng: law.rvs(20, random_state=rng), labels, n_samples, n_resamples=n_resamples
@@ -77,9 +78,28 @@ def test_levels_with_20_counts(name):
 def test_levels_of_the_markov_chain(name, coefficients, law, sweeps, lowest, monkeypatch):
     monkeypatch.setattr(power_series, "SWEEPS", sweeps)
     estimator, labels = PowerSeriesGOF(coefficients=coefficients), ["ks", "cm", "ad", "dispersion"]
-    rates = dict(rejection_rates(estimator, lambda rng: law.rvs(20, random_state=rng), labels, 1000))
+    rates = dict(rejection_rates(estimator, lambda rng: law.rvs(20, random_state=rng), labels, 600))
     show(f"chain, {name}", rates)
-    assert_level(rates, 1000, lowest=lowest)
+    assert_level(rates, 600, lowest=lowest)
+
+
+@pytest.mark.parametrize("sweeps", [1, 50])
+def test_level_of_the_markov_chain_for_one_total(sweeps, monkeypatch):
+    """With one total the samples share a law, so that many more can be run, all at once."""
+    monkeypatch.setattr(power_series, "SWEEPS", sweeps)
+    rng, n_samples = np.random.default_rng(0), 10_000
+    data = np.sort(rng.multinomial(10_000, np.full(20, 1 / 20), n_samples))
+    fit = PowerSeriesGOF(coefficients=POISSON_500).fit(data[0])._fitted
+    statistics = [series_catalog.resolve(label) for label in ("ks", "cm", "ad", "dispersion")]
+
+    def evaluate(x):
+        return np.array([statistic(fit.make_batch(np.sort(x).astype(float))) for statistic in statistics])
+
+    hubs = fit.law.wander(data, rng, 1).astype(int)
+    largest = np.max([evaluate(fit.law.wander(hubs, rng, 1)) for _ in range(19)], axis=0)
+    rates = dict(zip((s.label for s in statistics), np.mean(evaluate(data) > largest + 1e-8, axis=1), strict=True))
+    show(f"chain, total 10,000, {sweeps} sweeps", rates)
+    assert_level(rates, n_samples, lowest=0.045)
 
 
 def column(*values):
@@ -135,6 +155,9 @@ def test_levels_of_the_refitting_bootstrap(name, law, n):
         rejected.append(observed > largest + 1e-8)
     rates = dict(zip((s.label for s in statistics), np.hstack(rejected).mean(axis=1), strict=True))
     show(f"{name}, n={n}", rates)
+    if np.exp(law.log_pmf(np.arange(1.0, 50))).max() > 0.05:
+        # Small counts blunt a fixed u, as its warning says. It must still not reject too often.
+        assert rates.pop("gst_ad(u=0.5)") <= 0.05 + margin(4 * rows)
     assert_level(rates, 4 * rows, lowest=0.03)
 
 

@@ -37,7 +37,7 @@ class _FittedHypothesis(CountHypothesis, Generic[Law]):
         return "ad"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return ("gst_ad",) if method == "asymptotic" else ("ad", "cm", "ks", "gst_ad(u=0.5)")
+        return ("gst_ad",) if method == "asymptotic" else ("ad", "cm", "ks")
 
     def observed(self, rng: np.random.Generator) -> CountBatch:
         return FittedBatch(self.x[None, :], rng, start=self.start, fit=lambda _: self._law)
