@@ -1,6 +1,7 @@
 """How the failure rate changes with age: the kernel hazard estimate, and the total time on test."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -73,12 +74,12 @@ def draw_hazard(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None) -> N
     fitted = np.exp(np.minimum(np.log(shape) + log_hazards(hypothesis, ages) - np.log(ages), np.log(top) + 2))
     ax.plot(ages, fitted, label=describe_law(hypothesis), **style.FITTED)
     if shape != 1 or (estimate.starts < estimate.ends)[1:].any():
-        dashed = style.FITTED | {"linewidth": 1, "linestyle": (0, (4, 2))}
+        dashed: dict[str, Any] = style.FITTED | {"linewidth": 1, "linestyle": (0, (4, 2))}
         ax.plot(times, hazard.smoothed_fit, label="The same, smoothed like the data", **dashed)
     failures = estimate.ends[estimate.starts == estimate.ends]
     if 0 < len(failures) <= 500:
-        rug = {"linestyle": "none", "marker": 2, "color": style.DATA, "alpha": 0.6}
-        ax.plot(failures, np.zeros(len(failures)), **rug)  # type: ignore[arg-type]
+        rug: dict[str, Any] = {"linestyle": "none", "marker": 2, "color": style.DATA, "alpha": 0.6}
+        ax.plot(failures, np.zeros(len(failures)), **rug)
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * top))
     style.label_numbers(ax.xaxis)
     style.label_numbers(ax.yaxis)
@@ -96,8 +97,12 @@ def draw_time_on_test(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None
     times, shares = _corners(estimate_of(hypothesis))
     failed, spent = scaled_time_on_test(times, shares)
     risen = np.append(True, np.diff(failed) > 0)
-    failed, spent = (values[risen][style.thinned(np.count_nonzero(risen))] for values in (failed, spent))
-    points = style.POINTS | {"linestyle": "-", "linewidth": 1.1, "markersize": 4 if len(failed) <= 100 else 0}
+    failed, spent = (values[risen][style.thinned(int(risen.sum()))] for values in (failed, spent))
+    points: dict[str, Any] = style.POINTS | {
+        "linestyle": "-",
+        "linewidth": 1.1,
+        "markersize": 4 if len(failed) <= 100 else 0,
+    }
     ax.plot(failed, spent, label="Data", clip_on=False, **points)
     if "shape" in hypothesis.params:
         ages = times[-1] * np.union1d(np.linspace(0, 1, 500), np.geomspace(1e-12, 1, 500))

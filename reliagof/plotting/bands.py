@@ -146,6 +146,8 @@ def field_band(view: FieldView, law: Model, request: BandRequest) -> Band:
     width = max(sampler.width, len(logs) ** 2 // 4 if view.overlapping else len(logs))
     limits = np.array(envelope(_pool(observed, draw, width, request), request.level, lumpy=True))
     lower, upper = _rising(*np.sin((fitted(fit) + limits).clip(0, np.pi / 2)) ** 2)
+    if view.stepped:  # A step's corner falls between two checkpoints, on average half-way.
+        lower[1:], upper[:-1] = (lower[1:] + lower[:-1]) / 2, (upper[1:] + upper[:-1]) / 2
     return Band((view.checkpoints, lower), (view.checkpoints, upper))
 
 

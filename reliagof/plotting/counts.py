@@ -1,6 +1,7 @@
 """Plots of counts: observed against expected frequencies, and the discrete hazard."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -62,7 +63,7 @@ def draw_frequencies(ax: Axes, hypothesis: CountHypothesis, unit: str | None) ->
     classes = classify(hypothesis, int(np.clip(2.5 * np.sqrt(n), 12, MAX_CLASSES)))
     middles, expected = classes.middles, n * classes.chances
     ax.bar(middles, classes.observed, 0.84 * classes.width, color=style.DATA, alpha=0.5, label="Observed")
-    points = style.POINTS | {"color": style.MODEL, "markersize": 5.5, "clip_on": False}
+    points: dict[str, Any] = style.POINTS | {"color": style.MODEL, "markersize": 5.5, "clip_on": False}
     ax.plot(middles, expected, label=f"Expected: {hypothesis.model}", **points)
     low, high = binom.ppf([[0.025], [0.975]], n, classes.chances.clip(1e-100, 1))
     ax.vlines(middles, low, high, color=style.MODEL, linewidth=1.2, alpha=0.8, label="95% range of each bar")

@@ -114,6 +114,11 @@ class FieldView:
         self.scheme = self._pooled(scheme)
         self.tables = Tables.of(self.scheme.lifetimes, self.unit)
 
+    @property
+    def stepped(self) -> bool:
+        """Whether each step of the estimate is drawn, and not just its values at the checkpoints."""
+        return self.tables.widths is None and self.tables.ends.size <= MAX_POINTS
+
     def shares(self, tables: Tables) -> FloatArray:
         """Each table's estimate at the checkpoints."""
         return (turnbull if self.overlapping else product_limit)(tables, relative_logs(self.checkpoints, self.unit))
@@ -136,7 +141,8 @@ class FieldView:
             return np.unique(np.minimum(grid, last))
         low, high = log_hazards(self._hypothesis, self._ends[[0, -1]])
         low = min(low, np.log(0.005 / scheme.lifetimes.n_units))
-        angles = np.linspace(*np.arcsin(np.sqrt(shares_of(np.array([low, high])))), MAX_POINTS - 50)[1:-1]
+        first_angle, last_angle = np.arcsin(np.sqrt(shares_of(np.array([low, high]))))
+        angles = np.linspace(first_angle, last_angle, MAX_POINTS - 50)[1:-1]
         with np.errstate(all="ignore"):
             logs = np.append(np.log(-np.log1p(-(np.sin(angles) ** 2))), np.linspace(low, high, 50)[:-1])
             times = np.exp(np.log(params["scale"]) + logs / params.get("shape", 1.0))

@@ -15,7 +15,7 @@ from reliagof.plotting.style import SIZE
 
 Outcome = GOFResult | GOFReport
 
-# Without the date, the same seed gives the same file.
+# So that the same seed gives the same PNG or PDF file, whenever it is made.
 _METADATA: dict[str, dict[str, Any]] = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 

@@ -102,7 +102,8 @@ def draw_systems(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None) -> N
     ax.set(xlim=(0, means[-1]), ylim=(-0.04 * top, top))
 
     surprise = np.minimum(pdtr(observed, expected), np.where(observed > 0, pdtrc(observed - 1, expected), 1.0))
-    places, named = np.column_stack([expected / means[-1], observed / top]), []
+    places = np.column_stack([expected / means[-1], observed / top])
+    named: list[int] = []
     for system in np.argsort(surprise)[:_MAX_NAMES]:
         name = style.plain(histories.names[system], 24)
         breadth = 0.016 * (len(name) + 1)

@@ -53,7 +53,7 @@ def plot_report(report: GOFReport, ax: Axes | None) -> Axes:
     ax.set_xscale("log")
     ax.set(xlim=(least / 1.6, 1.25), ylim=(len(rows) - 0.4, -0.6))
     ax.hlines(rows, alone, adjusted, color=style.DATA, linewidth=1.2, alpha=0.35)
-    hollow = style.POINTS | {"markerfacecolor": "none", "markeredgewidth": 1}
+    hollow: dict[str, Any] = style.POINTS | {"markerfacecolor": "none", "markeredgewidth": 1}
     ax.plot(alone, rows, markersize=7, label="Alone", **hollow)
     ax.plot(adjusted, rows, markersize=5.5, label=f"Adjusted for {style.counted(len(rows), 'test')}", **style.POINTS)
     ax.axvspan(least / 1.6, report.alpha, color=style.MODEL, alpha=0.12, linewidth=0, label=_rejects(report.alpha))
@@ -115,7 +115,7 @@ def _draw_verdict(ax: Axes, result: GOFResult, low: float, high: float) -> None:
         ax.axvline(result.statistic, color=style.DATA, linewidth=2.2, label=label)
     else:
         place, marker = (0.98, ">") if result.statistic > high else (0.02, "<")
-        arrow = style.POINTS | {"marker": marker, "markersize": 11, "transform": ax.transAxes}
+        arrow: dict[str, Any] = style.POINTS | {"marker": marker, "markersize": 11, "transform": ax.transAxes}
         ax.plot([place], [0.12], label=f"{label}, off the scale", **arrow)
     ax.set_xlim(low, high)
     style.label_numbers(ax.xaxis)

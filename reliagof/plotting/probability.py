@@ -1,6 +1,7 @@
 """The probability plot."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ from reliagof.plotting.bands import (
     ordered_band,
     plotted_failures,
 )
-from reliagof.plotting.estimates import MAX_POINTS, FieldView, LifetimeHypothesis, fitted_shares
+from reliagof.plotting.estimates import FieldView, LifetimeHypothesis, fitted_shares
 from reliagof.plotting.paper import exponential_paper, weibull_paper
 
 
@@ -67,7 +68,7 @@ def draw_probability(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None,
     if evidence.line:
         ax.plot(*evidence.line, color=style.DATA, linewidth=0.9, alpha=0.55, zorder=3.5)
     if (shares == 1).any():
-        beyond = style.POINTS | {"marker": "^", "clip_on": False, "transform": ax.get_xaxis_transform()}
+        beyond: dict[str, Any] = style.POINTS | {"marker": "^", "clip_on": False, "transform": ax.get_xaxis_transform()}
         ax.plot(times[shares == 1][:1], [1.0], label="100% failed", **beyond)
 
     span = (np.geomspace if weibull else np.linspace)(*ax.get_xlim(), 200)
@@ -94,7 +95,7 @@ def describe_law(hypothesis: LifetimeHypothesis) -> str:
 
 def _field_points(view: FieldView) -> tuple[FloatArray, FloatArray, str, tuple[FloatArray, FloatArray]]:
     estimate, checkpoints = view.estimate, view.checkpoints
-    if view.scheme.grid is None and not view.overlapping and len(estimate.ends) <= MAX_POINTS:
+    if view.stepped:
         times, shares = estimate.corners
         steps = np.append(times, checkpoints[-1])[1:], np.append(shares, shares[-1])[1:]
         return estimate.ends, estimate.shares - estimate.rises / 2, "Failures, on the Kaplan-Meier steps", steps

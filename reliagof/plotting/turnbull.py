@@ -31,7 +31,7 @@ def _count_spans(tables: Tables, edges: FloatArray) -> FloatArray:
 
     def count(spans: IntArray, units: FloatArray) -> FloatArray:
         places = spans + cells * cells * np.arange(size)[:, None]
-        return np.bincount(places.ravel(), units.ravel(), size * cells * cells).reshape(size, cells, cells)
+        return np.bincount(places.ravel(), units.ravel(), size * cells**2).astype(float).reshape(size, cells, cells)
 
     counts = count(np.where(narrow, home * (cells + 1), first * cells + last), tables.failed)
     counts += count(stopped * cells + cells - 1, tables.suspended)

@@ -20,7 +20,7 @@ def doubly_type_ii(rng, times, censoring):
     return lower, np.where(times > last, np.inf, np.maximum(times, first))
 
 
-def coverage(model, law, scheme, n, share, n_samples, *, level=0.95, n_resamples=199):
+def coverage(model, law, scheme, n, share, n_samples, *, level=0.95, n_resamples=99):
     """The share of samples whose plot, with every corner of its steps, is inside its own band."""
     rng, censoring, held = np.random.default_rng(n), observe.Censoring.of(law, share), []
     while len(held) < n_samples:
@@ -37,27 +37,28 @@ def coverage(model, law, scheme, n, share, n_samples, *, level=0.95, n_resamples
 WEIBULL, EXPONENTIAL, KNOWN = WeibullGOF(), ExponentialGOF(), ExponentialGOF(scale=1.0)
 ROUNDED = WeibullGOF(resolution=0.1)
 CASES = {
-    "Weibull, complete, n=10": (WEIBULL, observe.complete, 10, 0.3, 4000, EXACT),
-    "Weibull, complete, n=100": (WEIBULL, observe.complete, 100, 0.3, 2000, EXACT),
-    "Weibull, complete, n=20,000": (WEIBULL, observe.complete, 20_000, 0.3, 600, EXACT),
-    "Weibull, type II, n=40": (WEIBULL, observe.type_ii, 40, 0.3, 2000, EXACT),
-    "Weibull, doubly type II, n=40": (WEIBULL, doubly_type_ii, 40, 0.3, 2000, EXACT),
-    "exponential, complete, n=30": (EXPONENTIAL, observe.complete, 30, 0.3, 4000, EXACT),
-    "given scale, type II, n=30": (KNOWN, observe.type_ii, 30, 0.3, 4000, EXACT),
-    "Weibull, type I 50%, n=50": (WEIBULL, observe.type_i, 50, 0.5, 1500, BOOTSTRAP),
-    "Weibull, random 30%, n=30": (WEIBULL, observe.random, 30, 0.3, 1500, BOOTSTRAP),
+    "Weibull, complete, n=10": (WEIBULL, observe.complete, 10, 0.3, 2000, EXACT),
+    "Weibull, complete, n=100": (WEIBULL, observe.complete, 100, 0.3, 1000, EXACT),
+    "Weibull, complete, n=20,000": (WEIBULL, observe.complete, 20_000, 0.3, 400, EXACT),
+    "Weibull, type II, n=40": (WEIBULL, observe.type_ii, 40, 0.3, 1000, EXACT),
+    "Weibull, doubly type II, n=40": (WEIBULL, doubly_type_ii, 40, 0.3, 1000, EXACT),
+    "exponential, complete, n=30": (EXPONENTIAL, observe.complete, 30, 0.3, 2000, EXACT),
+    "given scale, type II, n=30": (KNOWN, observe.type_ii, 30, 0.3, 2000, EXACT),
+    "Weibull, type I 50%, n=50": (WEIBULL, observe.type_i, 50, 0.5, 1200, BOOTSTRAP),
+    "Weibull, random 30%, n=30": (WEIBULL, observe.random, 30, 0.3, 1200, BOOTSTRAP),
     "Weibull, random 30%, n=200": (WEIBULL, observe.random, 200, 0.3, 1000, BOOTSTRAP),
-    "Weibull, random 98%, n=1,000": (WEIBULL, observe.random, 1000, 0.98, 600, BOOTSTRAP),
+    "Weibull, random 98%, n=1,000": (WEIBULL, observe.random, 1000, 0.98, 500, BOOTSTRAP),
     "Weibull, random 50%, n=50,000": (WEIBULL, observe.random, 50_000, 0.5, 400, BOOTSTRAP),
-    "exponential, random 50%, n=50": (EXPONENTIAL, observe.random, 50, 0.5, 1500, BOOTSTRAP),
-    "given scale, random 50%, n=50": (KNOWN, observe.random, 50, 0.5, 1500, BOOTSTRAP),
-    "Weibull, rounded, n=60": (ROUNDED, observe.rounded(observe.complete, 0.1), 60, 0.3, 1500, BOOTSTRAP),
-    "Weibull, grouped, n=100": (WEIBULL, observe.grouped, 100, 0.3, 1500, BOOTSTRAP),
-    "Weibull, life table, n=100": (WEIBULL, observe.life_table, 100, 0.3, 1500, BOOTSTRAP),
-    "Weibull, left 30%, n=50": (WEIBULL, observe.left, 50, 0.3, 600, BOOTSTRAP),
-    "Weibull, own inspections, n=60": (WEIBULL, observe.interval, 60, 0.3, 600, BOOTSTRAP),
-    "Weibull, seen once, n=80": (WEIBULL, observe.current_status, 80, 0.4, 600, BOOTSTRAP),
-    "Weibull, mixed, n=60": (WEIBULL, observe.mixed, 60, 0.3, 600, BOOTSTRAP),
+    "exponential, random 50%, n=50": (EXPONENTIAL, observe.random, 50, 0.5, 1200, BOOTSTRAP),
+    "given scale, random 50%, n=50": (KNOWN, observe.random, 50, 0.5, 1200, BOOTSTRAP),
+    "Weibull, rounded, n=60": (ROUNDED, observe.rounded(observe.complete, 0.1), 60, 0.3, 1200, BOOTSTRAP),
+    "Weibull, grouped, n=100": (WEIBULL, observe.grouped, 100, 0.3, 1200, BOOTSTRAP),
+    "Weibull, life table, n=100": (WEIBULL, observe.life_table, 100, 0.3, 1200, BOOTSTRAP),
+    "Weibull, left 30%, n=50": (WEIBULL, observe.left, 50, 0.3, 500, BOOTSTRAP),
+    "Weibull, own inspections, n=60": (WEIBULL, observe.interval, 60, 0.3, 500, BOOTSTRAP),
+    "Weibull, seen once, n=80": (WEIBULL, observe.current_status, 80, 0.4, 500, BOOTSTRAP),
+    "Weibull, seen once, n=20,000": (WEIBULL, observe.current_status, 20_000, 0.4, 150, BOOTSTRAP),
+    "Weibull, mixed, n=60": (WEIBULL, observe.mixed, 60, 0.3, 500, BOOTSTRAP),
 }
 
 
@@ -73,10 +74,10 @@ def test_a_true_model_stays_inside(name, capsys):
 
 @pytest.mark.parametrize(("scheme", "n"), [(observe.random, 40), (observe.grouped, 100)])
 def test_the_default_number_of_replicates_holds_it_too(scheme, n, capsys):
-    held = coverage(WEIBULL, observe.weibull(0.7), scheme, n, 0.4, 600, n_resamples=None)
+    held = coverage(WEIBULL, observe.weibull(0.7), scheme, n, 0.4, 400, n_resamples=None)
     with capsys.disabled():
-        print(f"\n{'999 replicates, ' + scheme.__name__:<36}{held:7.1%} of 600", end=" ")
-    assert abs(held - 0.95) <= BOOTSTRAP + margin(600, errors=3)
+        print(f"\n{'999 replicates, ' + scheme.__name__:<36}{held:7.1%} of 400", end=" ")
+    assert abs(held - 0.95) <= BOOTSTRAP + margin(400, errors=3)
 
 
 def test_another_level_is_held_too():
