@@ -84,8 +84,8 @@ class GOFCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             raise ValueError("on='y' tests the target, but fit was given none.")
         model = unfitted_copy(self.estimator).fit(self._select(X if self.on == "X" else y), **fit_params)
         self.estimator_, self.result_ = model, model.test(self.alpha)
-        if len(shape := getattr(X, "shape", ())) == 2:
-            self.n_features_in_ = shape[1]
+        if getattr(X, "ndim", 1) == 2:
+            self.n_features_in_ = X.shape[1]
         if isinstance(X, pd.DataFrame) and all(isinstance(name, str) for name in X.columns):
             self.feature_names_in_ = X.columns.to_numpy(dtype=object)
         if self.result_.reject and self.on_reject == "raise":
@@ -110,12 +110,10 @@ class GOFCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         wanted = list(self.columns) if isinstance(self.columns, list | tuple | pd.Index) else [self.columns]
         table = pd.DataFrame(data)
         if all(name in table.columns for name in wanted):
-            chosen = table[wanted]
-        elif all(isinstance(k, int | np.integer) and -table.shape[1] <= k < table.shape[1] for k in wanted):
-            chosen = table.iloc[:, wanted]
-        else:
-            raise ValueError(f"columns={self.columns!r} is not among those of {self.on}: {list(table.columns)}.")
-        return chosen
+            return table[wanted]
+        if all(isinstance(k, int | np.integer) and -table.shape[1] <= k < table.shape[1] for k in wanted):
+            return table.iloc[:, wanted]
+        raise ValueError(f"columns={self.columns!r} is not among those of {self.on}: {list(table.columns)}.")
 
 
 def assert_fits(data: Any, estimator: BaseGOF, *, alpha: float = 0.05, **fit_params: Any) -> GOFResult:
