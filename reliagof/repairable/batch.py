@@ -27,13 +27,13 @@ class HistoryBatch(ABC):
 
     @abstractmethod
     def _tail(self, transform: str, upper: bool) -> FloatArray:
-        """A new array of the transformed failures in any order, or of their distances from 1 if `upper`."""
+        """The transformed failures, or their distances from 1 if `upper`, in the order of the failures' values."""
 
     def uniforms(self, transform: str = PARAMETRIC) -> Uniforms:
         if transform not in self._uniforms:
-            values, complement = _sorted(self._tail(transform, upper=False)), None
+            values, complement = _above_zero(self._tail(transform, upper=False)), None
             if values[:, -1].max() > 1 - _NEAR_ONE:
-                complement = _sorted(self._tail(transform, upper=True))[:, ::-1]
+                complement = _above_zero(self._tail(transform, upper=True))
             self._uniforms[transform] = Uniforms(values, complement=complement)
         return self._uniforms[transform]
 
@@ -46,22 +46,22 @@ class HistoryBatch(ABC):
 
 
 class HomogeneousBatch(HistoryBatch):
-    """Failure times as fractions of their systems' ends."""
+    """Sorted failure times as fractions of their systems' ends."""
 
     def __init__(self, fractions: FloatArray) -> None:
         super().__init__()
         self._fractions = fractions
 
     def _tail(self, transform: str, upper: bool) -> FloatArray:
-        return 1 - self._fractions if upper else self._fractions.copy()
+        return 1 - self._fractions if upper else self._fractions
 
 
 class PowerLawBatch(HistoryBatch):
-    """Values ln(end / time), which are exponential under a power law. The shape is refitted to each row."""
+    """Sorted values ln(end / time), which are exponential under a power law. The shape is refitted to each row."""
 
     def __init__(self, logs: FloatArray) -> None:
         super().__init__()
-        self._logs = logs / -row_mean(logs)[:, None]
+        self._logs = logs[:, ::-1] / -row_mean(logs)[:, None]
 
     def _tail(self, transform: str, upper: bool) -> FloatArray:
         return -np.expm1(self._logs) if upper else np.exp(self._logs)
@@ -110,16 +110,16 @@ class LogLinearBatch(HistoryBatch):
         if transform == PARAMETRIC:
             tail *= self._at_homes(shares.own)
             tail += self._at_homes(shares.after if upper else shares.before)
-        return tail
+        tail.sort(axis=1)
+        return tail[:, ::-1] if upper else tail
 
     def _at_homes(self, by_segment: FloatArray) -> FloatArray:
         return by_segment[0, self.homes] if len(by_segment) == 1 else np.take_along_axis(by_segment, self.homes, axis=1)
 
 
-def _sorted(values: FloatArray) -> FloatArray:
-    """Sorted in place, and kept above 0, which only underflow or rounding can reach."""
-    values.sort(axis=1)
-    return values if values[:, 0].min() >= TINY else np.maximum(values, TINY)
+def _above_zero(values: FloatArray) -> FloatArray:
+    """Monotone rows, kept from 0, which only underflow or rounding can reach."""
+    return values if values[:, [0, -1]].min() >= TINY else np.maximum(values, TINY)
 
 
 def _earlier_in_group(values: FloatArray, groups: IntArray) -> FloatArray:

@@ -9,6 +9,7 @@ from reliagof.core.hypothesis import NullRequest
 from reliagof.core.roots import solve_rows
 from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import BoundStatistic
+from reliagof.lifetimes.ordered import sorted_exponentials
 from reliagof.repairable.batch import HistoryBatch, HomogeneousBatch, PowerLawBatch
 from reliagof.repairable.hypothesis import Course, PoissonHypothesis
 from reliagof.repairable.intensities import LOG_LINEAR, POWER_LAW, with_level
@@ -25,12 +26,12 @@ class _PivotalSampler(Sampler):
 
 class HomogeneousSampler(_PivotalSampler):
     def draw(self, rng: np.random.Generator, size: int) -> HistoryBatch:
-        return HomogeneousBatch(rng.random((size, self.width)))
+        return HomogeneousBatch(-np.expm1(-sorted_exponentials(rng, size, self.width)))
 
 
 class PowerLawSampler(_PivotalSampler):
     def draw(self, rng: np.random.Generator, size: int) -> HistoryBatch:
-        return PowerLawBatch(rng.standard_exponential((size, self.width)))
+        return PowerLawBatch(sorted_exponentials(rng, size, self.width))
 
 
 class HomogeneousHypothesis(PoissonHypothesis):
@@ -50,7 +51,7 @@ class HomogeneousHypothesis(PoissonHypothesis):
 
     def observed(self, rng: np.random.Generator) -> HistoryBatch:
         tested = self._tested
-        return HomogeneousBatch((tested.offsets / tested.widths[tested.homes])[None, :])
+        return HomogeneousBatch(np.sort(tested.offsets / tested.widths[tested.homes])[None, :])
 
     def null(self, request: NullRequest) -> Sampler:
         return HomogeneousSampler(len(self._tested.homes))
@@ -93,7 +94,7 @@ class PowerLawHypothesis(PoissonHypothesis):
 
     def observed(self, rng: np.random.Generator) -> HistoryBatch:
         tested = self._tested
-        return PowerLawBatch(np.log(tested.widths[tested.homes] / tested.offsets)[None, :])
+        return PowerLawBatch(np.sort(np.log(tested.widths[tested.homes] / tested.offsets))[None, :])
 
     def null(self, request: NullRequest) -> Sampler:
         return PowerLawSampler(len(self._tested.homes))
