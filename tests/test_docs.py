@@ -2,10 +2,14 @@
 
 import re
 import runpy
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
+
+import reliagof
+from reliagof.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,3 +39,20 @@ def test_examples_run_and_print(script, capsys):
 def test_the_catalogue_is_up_to_date():
     script = runpy.run_path(str(ROOT / "docs" / "scripts" / "catalogue.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["render"](), "Run docs/scripts/catalogue.py."
+
+
+def test_the_readme_shows_real_output(capsys):
+    install, test = blocks(ROOT / "README.md", "console")
+    assert main(shlex.split(install.partition("bin/reliagof")[2])) == 0
+    assert set(blocks(ROOT / "README.md", "text")[0].splitlines()) - {"..."} <= set(
+        capsys.readouterr().out.splitlines()
+    )
+    assert test in (ROOT / ".ci" / "run").read_text()
+
+
+def test_the_api_reference_has_every_public_name():
+    documented = set(re.findall(r"^::: \S+\.(\w+)$", (ROOT / "docs" / "api.md").read_text(), re.MULTILINE))
+    public = set()
+    for name in reliagof.__all__:
+        public |= set(getattr(getattr(reliagof, name), "__all__", [name]))
+    assert documented == public
