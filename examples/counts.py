@@ -12,7 +12,7 @@ ageing = DiscreteWeibullGOF(**SETTINGS).fit(devices)
 print(f"\nThe discrete Weibull shape is {ageing.params_['beta']:.2f} +- {ageing.bse_['beta']:.2f}.")
 print(ageing.test().verdict, end="\n\n")
 
-# Inspections between 28 defects. Some tests alone reject at 5%; adjusted for their number, none does.
+# Inspections between 28 defects. A test alone can come near 5%; adjusted for their number, none does.
 inspections = datasets.load("inspections")
 print(GeometricGOF(**SETTINGS).fit(inspections).test_all().summary(), end="\n\n")
 

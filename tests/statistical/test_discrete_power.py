@@ -106,7 +106,7 @@ DESIGNS = {
 
 
 def printed_rows(heading):
-    rows = re.findall(rf"^\| {re.escape(heading)} \| `(.+?)`[^|]*\|(.*)\|$", PAGE.read_text(), re.MULTILINE)
+    rows = re.findall(rf"^\| {re.escape(heading)} \| `([^`]+)` \|([\d |]+)\|$", PAGE.read_text(), re.MULTILINE)
     return {label: [float(cell) for cell in cells.split("|")] for label, cells in rows}
 
 
