@@ -1,5 +1,6 @@
 """Simulations on a real Dask cluster, which these tests start on the loopback interface."""
 
+import multiprocessing
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,9 +24,15 @@ def client(tmp_path_factory):
 
     # A loaded machine must not pass for a lost worker.
     patient = {"comm.timeouts.connect": "300s", "comm.timeouts.tcp": "300s", "scheduler.worker-ttl": None}
-    quiet = {"worker.profile.enabled": False, "admin.tick.limit": "1h"}
+    quick = {"worker.profile.enabled": False, "admin.tick.limit": "1h"}
+    if "forkserver" in multiprocessing.get_all_start_methods():
+        # Workers, and those that replace lost ones, then start with the library already imported.
+        quick["worker.multiprocessing-method"] = "forkserver"
+        with dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"}):
+            preload = ["distributed", "reliagof.power", "reliagof.validation", "reliagof.weibull"]
+            distributed.utils.get_mp_context().set_forkserver_preload(preload)
     with (
-        dask.config.set({f"distributed.{key}": value for key, value in (patient | quiet).items()}),
+        dask.config.set({f"distributed.{key}": value for key, value in (patient | quick).items()}),
         distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,

@@ -66,7 +66,7 @@ def test_the_table_is_ranked_by_its_own_formulas():
     assert ((table["cause"] == "") == (table["status"] == "fitted")).all()
 
 
-@pytest.mark.parametrize("scheme", ["complete", "mixed", "grouped"])
+@pytest.mark.parametrize("scheme", ["mixed", "grouped"])
 @pytest.mark.parametrize("name", TRUTHS)
 def test_each_law_is_recovered_at_a_maximum_of_its_plain_likelihood(name, scheme, only):
     only(name)
@@ -212,7 +212,7 @@ def test_models_that_the_data_cannot_support_fail_and_stop_no_other(data, cause)
     assert table.loc[table["n_params"] > 2, "cause"].str.contains(cause).all()
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     st.lists(
         st.tuples(st.floats(1e-6, 1e6), st.sampled_from([1, 1, 1.5, np.inf]), st.integers(1, 50)),

@@ -97,6 +97,13 @@ def test_the_summary_speaks_of_the_survival_model(data):
     assert "given, not fitted" not in summary
 
 
+def test_comparing_laws_of_the_residuals_shows_a_wrong_shape():
+    model = CalibrationGOF().fit(fleet.predictions(np.random.default_rng(0), 200, "none", shape=fleet.SHAPE / 2))
+    table = model.compare().set_index("model")
+    assert (table.loc["survival", "n_params"], table.loc["survival", "log_likelihood"]) == (0, model.llf_)
+    assert table.loc["Weibull", "estimates"]["shape"] == pytest.approx(2, rel=0.15)
+
+
 def test_a_test_that_is_blind_to_optimism_is_refused():
     with pytest.raises(UnsuitedTestError, match="too optimistic"):
         run(DATA["survival"], statistic="gini")
