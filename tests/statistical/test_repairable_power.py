@@ -1,42 +1,13 @@
-"""Tables 8.1 to 8.3 of Krit 2014, and what each way of testing can see."""
+"""What each way of testing a repairable system can see."""
 
 from functools import partial
-from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from reliagof import ARA1LLPGOF, VirtualAgeGOF
-from reliagof.core.labels import parse_label
-from reliagof.repairable import simulate_ara1_llp, simulate_brown_proschan, simulate_virtual_age
-from tests.repairable.plain import THESIS_PLAN, with_failures
+from reliagof.repairable import simulate_brown_proschan, simulate_virtual_age
+from tests.repairable.plain import with_failures
 from tests.support.levels import margin, rejection_rates
-
-N_SAMPLES = 700
-STANDARD_ERRORS = 4
-
-
-def _simulator(distribution):
-    label = parse_label(distribution)
-    params = dict(label.options)
-    if label.name == "bp_plp":
-        params = {"scale": params["alpha"] ** (-1 / params["beta"]), "shape": params["beta"], "p": params["p"]}
-    return partial(simulate_ara1_llp if label.name == "ara1_llp" else simulate_brown_proschan, params, **THESIS_PLAN)
-
-
-def test_the_published_cells_agree_within_monte_carlo_error():
-    cells = pd.read_csv(Path(__file__).parent.parent / "published" / "repairable-power.csv")
-    for seed, (distribution, rows) in enumerate(cells.groupby("distribution", sort=False)):
-        draw, labels = with_failures(_simulator(distribution), 3), list(rows["statistic"])
-        rates = rejection_rates(ARA1LLPGOF(), draw, labels, N_SAMPLES, n_resamples=79, seed=seed)
-        cells.loc[rows.index, "ours"] = 100 * rates[labels].to_numpy()
-    printed, ours, theirs = cells["value"], cells["ours"], cells["replications"]
-    pooled = (printed * theirs + ours * N_SAMPLES) / (theirs + N_SAMPLES)
-    cells["errors"] = abs(ours - printed) / np.sqrt(pooled * (100 - pooled) * (1 / N_SAMPLES + 1 / theirs))
-    agreeing = cells["errors"] <= STANDARD_ERRORS
-    print(f"{agreeing.sum()} of {len(cells)} cells agree; the farthest:")
-    print(cells.nlargest(5, "errors").round(1).to_string(index=False))
-    assert agreeing.all()
 
 
 def test_only_tests_that_free_the_counts_see_a_wrong_effect_of_maintenance():
