@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from reliagof.comparison.table import BOUNDARY, UNBOUNDED, Fit, Row, attempt
+from reliagof.comparison.table import BOUNDARY, Fit, Row, attempt
 from reliagof.repairable.ara1 import ARA1Hypothesis, LogLinearHypothesis
 from reliagof.repairable.hypothesis import HistoryHypothesis
-from reliagof.repairable.intensities import INTENSITIES, PowerLaw
+from reliagof.repairable.intensities import INTENSITIES
 from reliagof.repairable.pivotal import HomogeneousHypothesis, PowerLawHypothesis
 from reliagof.repairable.virtual_age.hypothesis import VirtualAgeHypothesis
 from reliagof.repairable.virtual_age.model import ABAO, AGAN, ARA1, ARAINF, AgeModel
@@ -22,9 +22,6 @@ _POISSON: dict[str, tuple[int, Callable[[Histories], HistoryHypothesis]]] = {
 # The effects of corrective and preventive maintenance. A repair is taken to do no more than an overhaul.
 _WITHOUT_PM = ((AGAN, ABAO), (ARA1, ABAO), (ARAINF, ABAO))
 _WITH_PM = ((ABAO, AGAN), (ABAO, ARA1), (ABAO, ARAINF), (ARA1, ARA1), (ARAINF, ARAINF), (ARAINF, AGAN), (AGAN, AGAN))
-# A climb towards an infinite likelihood at rho = 1 ends somewhere beyond this.
-_RUNAWAY = 0.99
-_TIED = Fit(UNBOUNDED, "A system fails twice at one time, so the likelihood has no bound once a repair makes it new.")
 
 
 def compare_histories(own: HistoryHypothesis) -> Iterator[Row]:
@@ -53,12 +50,6 @@ def _virtual_age(model: AgeModel, own: HistoryHypothesis) -> Fit:
     if model.is_ara1_llp and isinstance(own, ARA1Hypothesis):
         finite = np.isfinite(own.params["rho"])
         return Fit.of(own) if finite else Fit(BOUNDARY, "There is no maximum: rho has no finite estimate.")
-    # A power law's intensity at age 0 is infinite if its shape is below 1.
-    singular = isinstance(model.intensity, PowerLaw) and histories.failures.repeats.any()
-    if singular and model.cm == AGAN:
-        return _TIED
     fitted = VirtualAgeHypothesis(histories, model)
-    if singular and fitted.params["shape"] < 1 and fitted.params.get("rho_cm", 0.0) > _RUNAWAY:
-        return _TIED
     bounds = [f"{name} = {fitted.params[name]:g}" for name in fitted._at_bounds]
     return Fit.of(fitted, f"The best fit has {' and '.join(bounds)}, at an end of the range." if bounds else "")

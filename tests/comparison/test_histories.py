@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from reliagof import ARA1LLPGOF, NHPPGOF, VirtualAgeGOF, WeibullGOF, datasets
 
@@ -46,11 +47,12 @@ def test_a_renewal_process_is_found_and_its_likelihood_is_that_of_its_gaps():
     assert table.loc["plp, cm=agan", "log_likelihood"] == pytest.approx(WeibullGOF().fit(gaps).llf_)
 
 
-def test_tied_failures_make_a_perfect_repair_unbounded():
-    times = np.repeat(np.cumsum(np.random.default_rng(0).exponential(size=15)), 2)
-    table = NHPPGOF().fit(times, end=times[-1] + 1).compare().set_index("model")
-    assert list(table.loc[["plp, cm=agan", "plp, cm=ara1", "plp, cm=arainf"], "status"]) == ["unbounded"] * 3
-    assert table.loc["hpp", "status"] == "fitted"
+def test_tied_failures_share_one_age_so_a_perfect_repair_has_a_maximum():
+    gaps = np.random.default_rng(0).exponential(size=15)
+    row = NHPPGOF().fit(np.repeat(np.cumsum(gaps), 2)).compare().set_index("model").loc["plp, cm=agan"]
+    law = stats.weibull_min(row["estimates"]["shape"], scale=row["estimates"]["scale"])
+    assert row["status"] == "fitted"
+    assert row["log_likelihood"] == pytest.approx(np.sum(2 * law.logpdf(gaps) - law.logsf(gaps)))
 
 
 def test_too_few_failures_for_some_models_stop_no_other():
