@@ -18,6 +18,8 @@ def pvalues(model, law, scheme, n, share, n_samples, *, labels=("auto",), resolu
     resolved, rows = {}, []
     for _ in range(n_samples):
         lifetimes = observe.as_read(*scheme(rng, law(rng, n), censoring), resolution)
+        if lifetimes.upper[0] == 0:  # fit refuses a failure at 0 without a resolution.
+            continue
         try:
             hypothesis = estimator._hypothesize(lifetimes)
             observed = hypothesis.observed(rng)
