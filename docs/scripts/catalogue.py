@@ -3,14 +3,16 @@
 from pathlib import Path
 
 import reliagof
+from reliagof.cli.models import MODELS
 
 PAGE = Path(__file__).parents[1] / "catalogue.md"
 INTRODUCTION = """\
 <!-- Written by docs/scripts/catalogue.py. -->
 # Catalogue
 
-Each estimator's `available_statistics()`, then `power.available_distributions()` and `datasets.available()`. A test's side
-says which values reject. Options are shown with their defaults; `none` is a default that depends on the sample.
+Each estimator's `available_statistics()`, then `power.available_distributions()` and `datasets.available()`.
+A test's side says which values reject. Options come with their defaults; `none` is one that depends on the sample.
+"Interval" data are all those with a failure at an inexact time: rounded, grouped, left-censored and so on.
 """
 
 
@@ -21,10 +23,9 @@ def section(title, frame):
 
 def render():
     families = {}
-    for name in sorted(reliagof.__all__, key=lambda name: name not in ("WeibullGOF", "ExponentialGOF")):
-        if name.endswith("GOF"):
-            table = getattr(reliagof, name).available_statistics()
-            families.setdefault(table.to_csv(), (table, []))[1].append(name)
+    for name in [*(model.class_name for model in MODELS.values()), "CalibrationGOF"]:
+        table = getattr(reliagof, name).available_statistics()
+        families.setdefault(table.to_csv(), (table, []))[1].append(name)
     return "".join(
         [
             INTRODUCTION,

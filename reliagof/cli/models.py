@@ -56,8 +56,8 @@ _VIRTUAL_AGE = {
 }
 
 MODELS = {
-    "exponential": Model("ExponentialGOF", "lifetimes", "a constant failure rate", _SCALE | _RESOLUTION),
     "weibull": Model("WeibullGOF", "lifetimes", "Weibull lifetimes", _RESOLUTION),
+    "exponential": Model("ExponentialGOF", "lifetimes", "a constant failure rate", _SCALE | _RESOLUTION),
     "geometric": Model("GeometricGOF", "counts", "a constant chance of failure per demand", _START | _P),
     "discrete-weibull": Model("DiscreteWeibullGOF", "counts", "demands to failure, with ageing or its reverse", _START),
     "beta-geometric": Model("BetaGeometricGOF", "counts", "demands to failure of units that differ", _START),

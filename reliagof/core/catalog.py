@@ -37,11 +37,13 @@ Entry = Definition | Preset
 class Catalog:
     """The statistics of a family, with those of the catalogues that it includes.
 
-    One name may have several definitions, for different kinds of data.
+    One name may have several definitions, for different kinds of data. `groups` gives short names to sets of kinds,
+    for the table; the first that applies is used.
     """
 
-    def __init__(self, *included: "Catalog") -> None:
+    def __init__(self, *included: "Catalog", groups: Mapping[str, tuple[str, ...]] | None = None) -> None:
         self._included = included
+        self._groups: Mapping[str, tuple[str, ...]] = groups or (included[0]._groups if included else {})
         self._entries: dict[str, list[Entry]] = {}
 
     def register(
@@ -136,17 +138,22 @@ class Catalog:
             first = entries[0]
             defaults = {key: value for entry in reversed(entries) for key, value in _defaults(entry).items()}
             options = (f"{key}={format_value(value)}" for key, value in defaults.items())
-            kinds = dict.fromkeys(kind for entry in entries for kind in entry.kinds or ("any",))
             rows.append(
                 {
                     "label": name,
                     "description": first.title,
                     "side": first.side if isinstance(first, Definition) else self.resolve(name).side,
                     "options": ", ".join(options),
-                    "data": ", ".join(kinds),
+                    "data": self._name_kinds([kind for entry in entries for kind in entry.kinds or ("any",)]),
                 }
             )
         return rows
+
+    def _name_kinds(self, kinds: list[str]) -> str:
+        for name, group in self._groups.items():
+            if set(group) <= set(kinds):
+                kinds = [name if kind in group else kind for kind in kinds]
+        return ", ".join(dict.fromkeys(kinds))
 
     def _named(self, name: str) -> list[Entry]:
         return [*self._entries.get(name, ()), *(e for other in self._included for e in other._named(name))]
@@ -173,7 +180,7 @@ class Catalog:
         if not suited_kinds:
             raise errors[0]
         raise UnsuitedTestError(
-            f"{label} is not defined for {kind} data, only for {' or '.join(dict.fromkeys(suited_kinds))} data."
+            f"{label} is not defined for {kind} data, only for {self._name_kinds(suited_kinds)} data."
         )
 
 

@@ -58,9 +58,11 @@ class TextSummary(Summary):  # type: ignore[misc, unused-ignore]
         parts = [f"<h3>{html.escape(self._title)}</h3>"]
         for table in self._tables:
             parts.append('<table class="simpletable">')
+            # Notebooks set every cell flush right, which suits only figures.
+            style = "" if table.header else ' style="text-align: left"'
             for number, row in enumerate(table.cells(html.escape)):
                 tags = ["th" if column == 0 or (table.header and number == 0) else "td" for column in range(len(row))]
-                parts.append(f"<tr>{''.join(f'<{t}>{c}</{t}>' for t, c in zip(tags, row, strict=True))}</tr>")
+                parts.append(f"<tr>{''.join(f'<{t}{style}>{c}</{t}>' for t, c in zip(tags, row, strict=True))}</tr>")
             parts.append("</table>")
         return "\n".join([*parts, *(f"<p>{html.escape(text)}</p>" for text in self._paragraphs)])
 

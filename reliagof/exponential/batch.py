@@ -5,6 +5,9 @@ import numpy as np
 from reliagof.core.arrays import FloatArray, lazy, row_mean
 from reliagof.core.edf import HazardUniforms, SpacingUniforms, Uniforms
 from reliagof.exponential import fitting
+from reliagof.field.batch import FieldBatch
+from reliagof.field.fitting import Model
+from reliagof.field.lending import as_field_batch
 from reliagof.weibull import fitting as weibull_fitting
 
 
@@ -77,6 +80,11 @@ class ExponentialBatch:
     def rebuilt(self) -> "ExponentialBatch":
         """The complete sample that has the same spacings in the same order."""
         return type(self)(np.cumsum(self.spacings / np.arange(self.n_spacings, 0, -1.0), axis=1))
+
+    @lazy
+    def as_field_batch(self) -> FieldBatch:
+        model = Model.KNOWN_EXPONENTIAL if self.scale_is_known else Model.EXPONENTIAL
+        return as_field_batch(np.log(self.values), self.n_right, model)
 
 
 class KnownScaleBatch(ExponentialBatch):

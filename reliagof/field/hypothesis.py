@@ -30,7 +30,8 @@ _SCORES = {
     Model.EXPONENTIAL: ("shape_score", "curvature_score", "tail_score"),
     Model.KNOWN_EXPONENTIAL: ("rate_score", "shape_score", "curvature_score", "tail_score"),
 }
-_BLIND_TO_SCALE = ("ot_", *_SCORES[Model.EXPONENTIAL])
+BLIND_TO_SCALE = ("ot_", *_SCORES[Model.EXPONENTIAL])
+"""How the names begin of the tests in which a wrong scale hardly shows."""
 
 
 class FieldHypothesis(Hypothesis):
@@ -120,7 +121,7 @@ class FieldHypothesis(Hypothesis):
             notes.append(f"The failures do not all fill cells of one grid of step {self.resolution:g}.")
         if not self.law:
             notes.append("The scale was given, not fitted. The p-value holds only if it was chosen without these data.")
-            if all(statistic.definition.name.startswith(_BLIND_TO_SCALE) for statistic in statistics):
+            if all(statistic.definition.name.startswith(BLIND_TO_SCALE) for statistic in statistics):
                 labels = ", ".join(statistic.label for statistic in statistics)
                 notes.append(f"A wrong scale would hardly show in {labels}. field_known and rate_score test it.")
         return [note for note in notes if note]

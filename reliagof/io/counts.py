@@ -39,7 +39,7 @@ def read_counts(roles: Roles, separator: str, notes: list[str]) -> tuple[dict[st
         notes.append(f"Expanded a frequency table of {counted(len(counts), 'row')}.")
         counts = counts.repeat(frequencies)
     extent = f"from {counts.min():,} to {counts.max():,}"
-    notes.insert(0, f"Read {counted(len(counts), 'failure')} and 0 suspensions, as counts {extent}.")
+    notes.insert(0, f"Read {counted(len(counts), 'count')} {extent}, and 0 suspensions.")
     return {"count": counts}, understand(column.header).unit or numbers.unit
 
 

@@ -11,6 +11,8 @@ FEW_FAILURES, VERY_FEW_FAILURES = 20, 10
 TOLERATED_SHIFT = 0.035
 # Without a grid the shift is judged from the ties alone, which is far less precise.
 TOLERATED_SHIFT_OFF_GRID = 0.1
+# Units expected within a step below the first failure. With more, rounding passes for a failure-free period.
+TOLERATED_IN_FIRST_STEP = 1.5
 
 
 def few_failures_caution(lifetimes: Lifetimes) -> str:
@@ -54,13 +56,21 @@ def rounding_caution(lifetimes: Lifetimes, scale: float, shape: float = 1.0) -> 
         shift = np.sum(counts * (counts - 1) * (counts - 2) / (middles * (1 - middles))) / (12 * total**2)
         advice = "If they are times of inspection, give each failure's interval as lower and upper."
         return f"{ties}. {harm} {advice}" if shift > TOLERATED_SHIFT_OFF_GRID else ""
+
+    def chances(ends: FloatArray) -> FloatArray:
+        return -np.expm1(-np.exp(shape * relative_logs(np.maximum(0, ends), scale)))
+
     with np.errstate(all="ignore"):
-        ends = np.maximum(0, times - step / 2), times + step / 2
-        lower, upper = (-np.expm1(-np.exp(shape * relative_logs(end, scale))) for end in ends)
+        lower, upper = chances(times - step / 2), chances(times + step / 2)
         middles = (lower + upper) / 2
         shift = np.nansum(counts * (upper - lower) ** 2 / (middles * (upper[-1] - middles))) / 12
-    advice = f"If so, give resolution={step:.6g}."
-    return f"{ties}, and appear rounded to {step:.6g}. {harm} {advice}" if shift > TOLERATED_SHIFT else ""
+        in_first_step = lifetimes.n_units * np.ptp(chances(times[0] - np.array([step, 0])))
+    if shift <= TOLERATED_SHIFT and (in_first_step <= TOLERATED_IN_FIRST_STEP or times[0] > 2.5 * step):
+        return ""
+    return (
+        f"{ties}, and appear rounded to {step:.6g}. {harm} If so, give resolution={step:.6g}; if they were rounded "
+        "up or down, first move them to the middle of their step."
+    )
 
 
 def apparent_resolution(times: FloatArray, counts: FloatArray) -> float | None:

@@ -13,6 +13,8 @@ from reliagof.lifetimes.advice import few_failures_caution, few_failures_note, r
 from reliagof.samples.lifetimes import Lifetimes, OrderedSample
 
 MIN_FAILURES = 3
+# Beyond this the observed probabilities lie so close together, and so far from 0, that their gaps lose digits.
+MAX_LEFT_CENSORED = 1_000_000
 
 BatchFactory = Callable[[FloatArray, int, int], Any]
 
@@ -70,6 +72,10 @@ class OrderedHypothesis(Hypothesis):
             raise ValueError(
                 f"Too few failures: a test needs at least {MIN_FAILURES} observed failure times, "
                 f"and the data have {len(sample.times)}."
+            )
+        if sample.n_left > MAX_LEFT_CENSORED:
+            raise ValueError(
+                f"{sample.n_left:,} units failed before the first observed failure; the limit is {MAX_LEFT_CENSORED:,}."
             )
         if sample.times[0] == sample.times[-1]:
             raise ValueError(

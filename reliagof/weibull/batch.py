@@ -7,6 +7,9 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray, lazy, row_dot, row_mean, skewness_and_kurtosis
 from reliagof.core.edf import HazardUniforms, SpacingUniforms
+from reliagof.field.batch import FieldBatch
+from reliagof.field.fitting import Model
+from reliagof.field.lending import as_field_batch
 from reliagof.weibull import fitting
 from reliagof.weibull.order_statistics import expected_gaps
 
@@ -82,6 +85,10 @@ class WeibullBatch:
     @lazy
     def cumulated_spacings(self) -> SpacingUniforms:
         return SpacingUniforms(self.spacings)
+
+    @lazy
+    def as_field_batch(self) -> FieldBatch:
+        return as_field_batch(self.residuals().y, self.n_right, Model.WEIBULL)
 
 
 _EXPLICIT_ESTIMATORS: dict[str, Callable[[FloatArray], fitting.Fit]] = {

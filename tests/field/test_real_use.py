@@ -90,6 +90,28 @@ def test_the_apparent_resolution(times, counts, step):
     )
 
 
+def test_rounding_that_would_pass_for_a_failure_free_period_is_warned_of():
+    # Too fine to mislead Anderson-Darling, but five units in 500 are due within the first step.
+    times = np.ceil(100 * np.random.default_rng(0).standard_exponential(500))
+    with pytest.warns(GOFWarning, match="resolution=1; if they were rounded up"):
+        WeibullGOF(**QUICK).fit(times).test()
+    assert not WeibullGOF(resolution=1, **QUICK).fit(times - 0.5).test().warnings
+    assert not WeibullGOF(**QUICK).fit(times + 50).test().warnings
+
+
+@pytest.mark.parametrize("estimator", [WeibullGOF(), ExponentialGOF(), ExponentialGOF(scale=200)])
+def test_type_ii_samples_get_the_statistics_of_right_censored_data_exactly(estimator):
+    labels = ["curvature_score", "tail_score", "pgw_lr", "kuiper"] if "Weibull" in str(estimator) else ["tail_score"]
+    if getattr(estimator, "scale", None):
+        labels = ["rate_score"]
+    stopped = datasets.load("xie_censored5")
+    later = stopped.assign(time=stopped["time"] * np.where(stopped["event"], 1, 1 + 1e-9))
+    exact, near = (estimator.set_params(**QUICK).fit(data).test_all(labels) for data in (stopped, later))
+    for label in labels:
+        assert (exact[label].method, near[label].method) == ("pivotal", "bootstrap")
+        assert exact[label].statistic == pytest.approx(near[label].statistic, rel=1e-5)
+
+
 def test_the_kaplan_meier_estimate_is_scipys():
     fans = datasets.load("generator_fans")
     expected = stats.ecdf(stats.CensoredData.right_censored(fans["time"], fans["event"] == 0)).sf

@@ -18,7 +18,7 @@ import pytest
 def test_lists_and_frequency_tables(read, content):
     frame = read(content, kind="counts")
     assert frame.to_dict("list") == {"count": [0, 0, 1, 2, 2]}
-    assert frame.attrs["notes"][0] == "Read 5 failures and 0 suspensions, as counts from 0 to 2."
+    assert frame.attrs["notes"][0] == "Read 5 counts from 0 to 2, and 0 suspensions."
 
 
 @pytest.mark.parametrize("header", ["", "week;count\n"])

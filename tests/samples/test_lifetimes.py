@@ -58,6 +58,7 @@ def test_every_form_of_censored_data_gives_one_result(data):
         ({"time": TIMES, "quantity": [1.5] * 7}, "whole number"),
         ({"time": TIMES, "quantity": [1e12] * 7}, "limit"),
         ({"time": TIMES, "quantity": [1e8] * 7}, "limit"),
+        ({"lower": [0, 1, 2, 3], "upper": [1, 1, 2, 3], "quantity": [1e9, 1, 1, 1]}, "before the first.*limit"),
         ({"lower": [5, 1], "upper": [4, 2]}, "lower must not exceed upper.*row 0"),
         ({"time": TIMES, "upper": TIMES}, "columns lower and upper"),
         ({"time": TIMES, "censored": EVENTS}, "censored"),

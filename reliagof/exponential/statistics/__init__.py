@@ -12,6 +12,9 @@ from reliagof.exponential.statistics import (
     spacings,
 )
 from reliagof.exponential.statistics.registry import catalog
+from reliagof.field.lending import lend_to
+
+lend_to(catalog)
 
 __all__ = [
     "catalog",

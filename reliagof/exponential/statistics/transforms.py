@@ -14,6 +14,7 @@ from reliagof.core.statistic import BoundStatistic, Definition, Law, Side
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.exponential.batch import ExponentialBatch
 from reliagof.exponential.statistics.registry import catalog
+from reliagof.field.hypothesis import BLIND_TO_SCALE
 from reliagof.samples.lifetimes import ORDERED_SCHEMES
 
 F = TypeVar("F", bound=Callable[..., FloatArray])
@@ -120,7 +121,9 @@ def register(
 def is_blind_to_scale(statistic: BoundStatistic) -> bool:
     """Whether the statistic has the same value whatever scale is given."""
     formula = statistic.definition.function
-    return isinstance(formula, Formula) and (not formula.sees_scale or statistic.options["transform"] == "k")
+    if not isinstance(formula, Formula):
+        return statistic.definition.name.startswith(BLIND_TO_SCALE)
+    return not formula.sees_scale or statistic.options["transform"] == "k"
 
 
 def is_rebuilt(statistic: BoundStatistic, batch: ExponentialBatch) -> bool:
