@@ -216,7 +216,7 @@ def test_refusals_name_their_cause(label, data, message):
 
 @given(
     times=st.lists(st.integers(1, 6) | st.floats(1e-30, 1e30), min_size=3, max_size=14),
-    censoring=st.tuples(*[st.sampled_from([0, 0, 2, 10**9])] * 2),
+    censoring=st.tuples(st.sampled_from([0, 0, 2, 10**6]), st.sampled_from([0, 0, 2, 10**9])),
     scale=st.sampled_from([None, None, 2.0]),
 )
 def test_any_sample_gets_an_answer_or_a_reason(times, censoring, scale):

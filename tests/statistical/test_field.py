@@ -82,8 +82,7 @@ def test_the_default_test_keeps_its_level(name):
 @pytest.mark.parametrize("scheme", [observe.random, observe.interval])
 def test_no_single_test_rejects_too_often(scheme):
     kind = WeibullGOF().fit(observe.sample(scheme))._fitted.kind
-    catalogue = WeibullGOF.available_statistics()
-    labels = catalogue["label"][catalogue["data"].str.contains(kind)]
+    labels = [entry.name for entry in WeibullGOF._catalog if kind in entry.kinds]
     levels = percent_rejected(pvalues("Weibull", observe.weibull(2), scheme, 50, 0.5, 1000, labels=labels, seed=1))
     print(levels.round(1).to_dict())
     assert (levels <= 5 + 100 * margin(1000, errors=3)).all()

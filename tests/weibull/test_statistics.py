@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from reliagof import WeibullGOF
 from reliagof.weibull.batch import WeibullBatch
 from reliagof.weibull.statistics import catalog
 
@@ -98,7 +97,7 @@ def test_statistics_that_scipy_has_too(times):
 def test_a_row_has_the_same_values_alone_and_in_a_batch():
     times = np.sort(np.concatenate([RNG.weibull(1, (6, 30)), SAMPLES]))
     batch = WeibullBatch.from_times(np.asfortranarray(times))
-    labels = WeibullGOF.available_statistics().query("data.str.contains('complete')")["label"]
+    labels = [entry.name for entry in catalog if "complete" in entry.kinds]
     for leaf in {leaf for label in labels for leaf in catalog.resolve(label, "complete").leaves}:
         alone = [leaf(WeibullBatch.from_times(row[None]))[0] for row in times]
         np.testing.assert_allclose(leaf(batch), alone, rtol=1e-7, atol=1e-11, err_msg=leaf.label)
