@@ -1,6 +1,7 @@
 """``reliagof power MODEL DISTRIBUTION...``: how often a model's tests reject, or how much data they need."""
 
 import argparse
+import sys
 from functools import partial
 from typing import Any
 
@@ -36,7 +37,7 @@ def _configure_model(parser: argparse.ArgumentParser, model: Model) -> None:
 
     output = parser.add_argument_group("the output")
     output.add_argument("--json", action="store_true", help="print JSON")
-    output.add_argument("--verbose", action="store_true", help="show a progress bar")
+    output.add_argument("--verbose", action="store_true", help="show a progress bar, even off a terminal")
     parser.set_defaults(run=partial(_run, model), censoring=None)
 
 
@@ -82,5 +83,5 @@ def _settings(args: argparse.Namespace) -> dict[str, Any]:
         "n_resamples": args.resamples,
         "n_jobs": args.jobs,
         "random_state": args.seed,
-        "verbose": args.verbose,
+        "verbose": args.verbose or sys.stderr.isatty(),
     }

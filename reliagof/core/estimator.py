@@ -244,6 +244,8 @@ class BaseGOF(BaseEstimator):
     def _trial(self, alpha: float) -> Trial:
         fitted = self._fitted
         self._check_settings()
+        if isinstance(alpha, TestSpec):
+            raise ValueError(f"alpha is the level; got {alpha!r}. Choose a test with statistic=, or use test_all.")
         number(0, 1).check("alpha", alpha)
         seed = to_seed(self.random_state)
         repeatable = isinstance(self.random_state, int | np.integer)

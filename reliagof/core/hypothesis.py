@@ -36,6 +36,8 @@ class Hypothesis(ABC):
     params: Mapping[str, float]
     llf: float
     n_obs: int
+    measure: str = "Time"
+    """What lifetimes are measured in, for the axis of a plot."""
     uninformative: str | None = None
     """Why the sample cannot speak against the model, if so. Every p-value is then 1, with a warning."""
 

@@ -6,6 +6,7 @@ from reliagof.core.arrays import FloatArray
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.options import integer
 from reliagof.discrete.hypothesis import CountHypothesis
+from reliagof.exceptions import warn
 from reliagof.samples.counts import as_counts
 
 
@@ -30,6 +31,10 @@ class CountGOF(BaseGOF):
         """
         self._forget()
         integer(0, 1).check("start", self.start)
+        if y is not None:
+            warn(
+                "y is not used. Give frequencies as a table with count and quantity; censored counts cannot be tested."
+            )
         return self._adopt(self._hypothesize(as_counts(X, int(self.start))))
 
     def score(self, X: Any, y: Any = None) -> float:

@@ -2,8 +2,6 @@
 
 from typing import Any, Self
 
-import numpy as np
-
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.core.options import NONE, number
@@ -37,6 +35,14 @@ class LifetimeGOF(BaseGOF):
         self._forget()
         return self._adopt(self._hypothesize(self._read(X, y, event)))
 
+    @property
+    def distribution_(self) -> Any:
+        """The fitted law, as a frozen SciPy distribution: ``sf`` is the reliability, and ``ppf(0.1)`` the B10 life."""
+        from scipy.stats import weibull_min
+
+        params = self._fitted.params
+        return weibull_min(params.get("shape", 1.0), scale=params["scale"])
+
     def score(self, X: Any, y: Any = None, *, event: Any = None) -> float:
         """The mean log-likelihood per unit of new data, given as for `fit`."""
         params = self._fitted.params
@@ -48,6 +54,6 @@ class LifetimeGOF(BaseGOF):
 
     def _read(self, data: Any, y: Any, event: Any) -> Lifetimes:
         (NONE | number(0)).check("resolution", self.resolution)
-        if y is not None and event is None and np.isin(y, (0, 1)).all() and not np.all(y):
-            warn("y is not used. If it says which units failed, pass it as event=.")
+        if y is not None and event is None:
+            warn("y is not used. If it says which units failed, pass it as event=; or give a table with quantity.")
         return as_lifetimes(data, event, self.resolution)

@@ -84,7 +84,7 @@ def draw_hazard(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None) -> N
     style.label_numbers(ax.xaxis)
     style.label_numbers(ax.yaxis)
     rate = style.with_unit("Failure rate", unit and f"1 / {unit}")
-    style.finish(ax, "Hazard rate", describe_data(hypothesis), style.with_unit("Time", unit), rate)
+    style.finish(ax, "Hazard rate", describe_data(hypothesis), style.with_unit(hypothesis.measure, unit), rate)
 
 
 def scaled_time_on_test(times: FloatArray, shares: FloatArray) -> tuple[FloatArray, FloatArray]:

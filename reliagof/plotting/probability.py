@@ -80,7 +80,9 @@ def draw_probability(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None,
     elif evidence.excuse:
         ax.plot([], [], linestyle="none", label=evidence.excuse.replace("; ", ";\n"))
     title = f"{'Weibull' if weibull else 'Exponential'} probability plot"
-    style.finish(ax, title, describe_data(hypothesis), style.with_unit("Time", unit), "Units failed", "best")
+    style.finish(
+        ax, title, describe_data(hypothesis), style.with_unit(hypothesis.measure, unit), "Units failed", "best"
+    )
 
 
 def describe_data(hypothesis: LifetimeHypothesis) -> str:
@@ -89,6 +91,8 @@ def describe_data(hypothesis: LifetimeHypothesis) -> str:
 
 
 def describe_law(hypothesis: LifetimeHypothesis) -> str:
+    if hypothesis.model == "survival":
+        return "Predictions that are right"
     params = ", ".join(f"{name} {style.number(value, 4)}" for name, value in hypothesis.params.items())
     return f"{style.capital(hypothesis.model)}: {params}"
 

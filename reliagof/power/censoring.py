@@ -65,6 +65,8 @@ def resolve_censoring(spec: Any, pilot: Callable[[], FloatArray]) -> Censoring:
     """The censoring that `spec` asks for. ``pilot()`` gives many lifetimes, to turn a share into a time."""
     if spec is None:
         return TypeII()
+    if isinstance(spec, str) and spec.replace(".", "", 1).isdecimal():
+        spec = float(spec)
     if isinstance(spec, Real):
         _SHARE.check("A share of censored units", spec)
         spec = f"random(share={float(spec)})"

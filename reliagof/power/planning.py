@@ -1,6 +1,8 @@
 """Sample sizes and tables of critical values."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -35,7 +37,8 @@ def sample_size(
 ) -> int:
     """The number of units, or of systems, at which the estimator's test reaches a given power.
 
-    It is found by bisection on simulated powers, so with the default `n_samples` it is good to about 5%.
+    It is found by bisection on simulated powers, so with the default `n_samples` it is good to about 5%. Where
+    each sample needs a simulation of its own, as under random censoring, that takes minutes.
 
     Parameters
     ----------
@@ -66,6 +69,12 @@ def sample_size(
     @cache
     def reached(n: int) -> float:
         try:
+            # A tenth of the samples tells most sizes from the one sought.
+            first = next(
+                replace(study, n_samples=max(n_samples // 10, min(n_samples, 100))).run([source], n, censoring)
+            )
+            if abs(first["power"] - power) > 3 * math.sqrt(power * (1 - power) / first["n_samples"]):
+                return float(first["power"])
             return float(next(study.run([source], n, censoring))["power"])
         except ValueError:
             if n >= high:  # Otherwise a larger sample could be tested, and this one is just too small.
@@ -80,10 +89,12 @@ def sample_size(
                 "Raise max_n, or choose another test."
             )
         low, high = high, min(2 * high, max_n)
-    while high - low > max(1, high // 100):
+    while high - low > max(1, high // 10):
         middle = (low + high) // 2
         low, high = (middle, high) if reached(middle) < power else (low, middle)
-    return high
+    if high - low == 1:
+        return high
+    return math.ceil(low + (high - low) * (power - reached(low)) / (reached(high) - reached(low)))
 
 
 def critical_values(

@@ -63,7 +63,13 @@ class HistoryGOF(BaseGOF):
 def _read(data: Any, y: Any, pm_times: Any, end: float | None) -> Histories:
     if y is not None and pm_times is None and np.ndim(data) == 1:
         warn("y is not used. Pass the times of preventive maintenance as pm_times=, and the end as end=.")
-    return as_histories(data, pm_times, end)
+    histories = as_histories(data, pm_times, end)
+    if np.ndim(data) == 1 and (np.diff(np.asarray(data, dtype=float)) < 0).any():
+        warn(
+            "The failure times are not in order, and were taken as ages since new. If they are times between "
+            "failures, pass their cumulative sum."
+        )
+    return histories
 
 
 class NHPPGOF(HistoryGOF):

@@ -62,6 +62,8 @@ def _frequencies(values: Any) -> NDArray[np.int64]:
 
 
 def _columns(data: Any) -> dict[str, Any]:
+    if isinstance(data, dict):
+        data = pd.DataFrame(data)
     stats = sys.modules.get("scipy.stats")  # Slow to import, and already loaded if the data come from it.
     if stats and isinstance(data, stats.CensoredData):
         if data.num_censored():

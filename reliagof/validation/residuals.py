@@ -99,6 +99,8 @@ def _clipped(residuals: FloatArray, too_early: BoolArray, too_late: BoolArray, q
 class _Calibration(Hypothesis):
     """Rewords the test of a given exponential law. The next base class takes the other arguments."""
 
+    measure = "Cox-Snell residual"
+
     def __init__(self, residuals: Residuals, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.model, self._residuals = "survival", residuals

@@ -91,6 +91,7 @@ def test_distributions_get_names_that_tell_them_apart():
     ("censoring", "share"),
     [
         (0.3, 0.3),
+        ("0.3", 0.3),
         ("random(share=0.7)", 0.7),
         ("type_i(share=0.4)", 0.4),
         ("type_i(time=2)", np.exp(-2)),

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import CensoredData
 
-from reliagof import GOFWarning, WeibullGOF
+from reliagof import NHPPGOF, GOFWarning, PoissonGOF, WeibullGOF
 
 TIMES = [3.0, 8.0, 8.0, 21.0, 40.0, 40.0, 40.0]
 EVENTS = [1, 1, 1, 1, 1, 0, 0]
@@ -80,3 +80,10 @@ def test_what_is_not_used_is_warned_of():
         WeibullGOF().fit(pd.DataFrame({"time": TIMES, "serial": range(7)}))
     with pytest.warns(GOFWarning, match="event="):
         WeibullGOF().fit(TIMES, EVENTS)
+    with pytest.warns(GOFWarning, match="quantity"):
+        PoissonGOF().fit([0, 1, 2], [50, 30, 15])
+
+
+def test_times_between_failures_are_not_taken_as_ages_in_silence():
+    with pytest.warns(GOFWarning, match="cumulative sum"):
+        NHPPGOF().fit([120, 35, 410, 88])

@@ -90,6 +90,16 @@ def test_unsuited_tests_are_refused_by_name(label, name, cause):
         WeibullGOF(label).fit(datasets.load(name)).test()
 
 
+def test_the_fitted_law_is_a_scipy_distribution():
+    model = WeibullGOF().fit(EXPONENTIALS)
+    assert model.distribution_.logpdf(EXPONENTIALS).sum() == pytest.approx(model.llf_)
+
+
+def test_a_label_given_as_the_level_is_redirected():
+    with pytest.raises(ValueError, match="statistic="):
+        WeibullGOF().fit(EXPONENTIALS).test("ks")
+
+
 def test_negative_information_is_warned_of():
     with pytest.warns(GOFWarning, match="gg2_lr"):
         WeibullGOF("gg2_wald", n_resamples=19).fit(datasets.load("aarset")).test()
