@@ -128,6 +128,7 @@ INTEGRALS = [
     lambda z: z * (np.log(z) - 1),
     lambda z: z * (np.log(z) ** 2 - 2 * np.log(z) + 2),
     lambda z: z * z / 2,
+    lambda z: z**3 / 3,
 ]
 
 
@@ -137,6 +138,7 @@ INTEGRALS = [
     [
         (WeibullGOF(), "curvature_score", [0, 1, 2]),
         (WeibullGOF(), "tail_score", [0, 1, 3]),
+        (WeibullGOF(), "tail_score(power=2)", [0, 1, 4]),
         (ExponentialGOF(), "shape_score", [0, 1]),
         (ExponentialGOF(), "tail_score", [0, 3]),
         (ExponentialGOF(scale=0.8), "rate_score", [0]),

@@ -38,6 +38,6 @@ def _register(kinds: tuple[str, ...], weibull_scores: Offsets, **distances: floa
         return _soft_maximum({**_both_sides(rate_score=0, shape_score=0), **distances})
 
 
-_register(RIGHT_CENSORED_SCHEMES, {"tail_score(side=upper)": 1, "curvature_score(side=lower)": 1}, ot_ad=0)
+_register(RIGHT_CENSORED_SCHEMES, {"tail_score(power=2,side=upper)": 0, "curvature_score(side=lower)": 0.5}, ot_ad=0)
 _register((GROUPED,), _both_sides(curvature_score=-0.5), ad=0, deviance=-1)
 _register(tuple(kind for kind in INTERVAL_SCHEMES if kind != GROUPED), _both_sides(curvature_score=-0.5), ad=0)

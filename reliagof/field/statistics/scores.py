@@ -10,6 +10,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, row_dot, row_sum
+from reliagof.core.options import integer
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.field.batch import FieldBatch
 from reliagof.field.fitting import Model
@@ -18,7 +19,7 @@ from reliagof.field.statistics.registry import FIELD_SCHEMES, FIT_NOISE, exponen
 Term = tuple[int, int]
 """(p, k) stands for z ** p * y ** k."""
 
-RATE, SHAPE, CURVATURE, TAIL = (0, 0), (0, 1), (0, 2), (1, 0)
+RATE, SHAPE, CURVATURE, TAIL, FAR_TAIL = (0, 0), (0, 1), (0, 2), (1, 0), (2, 0)
 
 
 class HazardTerms:
@@ -76,7 +77,7 @@ def _interval_means(batch: FieldBatch) -> dict[Term, FloatArray]:
     """Each term's mean over the hazard that each failure's interval holds."""
     y = batch.y
     if batch.exact:
-        return {RATE: np.ones_like(y), SHAPE: y, CURVATURE: y * y, TAIL: batch.z}
+        return {RATE: np.ones_like(y), SHAPE: y, CURVATURE: y * y, TAIL: batch.z, FAR_TAIL: batch.z * batch.z}
     # The distance of ln z from the interval's end follows a truncated exponential law.
     first = 1 - batch.narrowness
     second = 2 * first - batch.narrowness * batch.spans
@@ -85,6 +86,7 @@ def _interval_means(batch: FieldBatch) -> dict[Term, FloatArray]:
         SHAPE: y - first,
         CURVATURE: y * (y - 2 * first) + second,
         TAIL: (batch.start_z + batch.z) / 2,
+        FAR_TAIL: (batch.start_z * (batch.start_z + batch.z) + batch.z * batch.z) / 3,
     }
 
 
@@ -127,11 +129,13 @@ def curvature_score(batch: FieldBatch) -> FloatArray:
 
 @_for_both(
     "tail_score",
+    options={"power": integer(1, 2)},
     suggests={
         "upper": "a hazard above the fitted one among the oldest units, as from wear-out or competing failure modes",
         "lower": "a hazard that falls below the fitted one among the oldest units, as from a stronger subpopulation",
     },
 )
-def tail_score(batch: FieldBatch) -> FloatArray:
+def tail_score(batch: FieldBatch, *, power: int = 1) -> FloatArray:
     """Score test for a change in the hazard of the oldest units."""
-    return batch.shared(HazardTerms).standardised(TAIL, [RATE, SHAPE] if batch.model is Model.WEIBULL else [RATE])
+    fitted = [RATE, SHAPE] if batch.model is Model.WEIBULL else [RATE]
+    return batch.shared(HazardTerms).standardised(TAIL if power == 1 else FAR_TAIL, fitted)
