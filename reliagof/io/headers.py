@@ -54,6 +54,9 @@ _ROLES = [
         ("failures", rf"(?:{_FAILED})s? (?:count|qty|quantity|units)"),
         ("suspensions", rf"(?:{_NUMBER_OF} )?(?:suspensions|survivors)|{_NUMBER_OF} (?:{_SURVIVED}|censor)"),
         ("suspensions", rf"(?:{_SURVIVED})s? (?:count|qty|quantity|units)"),
+        ("suspensions", rf"(?:{_NUMBER_OF} )?(?:withdrawn|withdrawals|remaining)"),
+        ("at_risk", rf"(?:{_NUMBER_OF} )?at risk|n risk"),
+        ("inspected", rf"(?:{_NUMBER_OF} )?(?:inspected|tested|examined)"),
         ("suspension_time", rf"(?:right )?(?:censored|censoring|censor|suspended|suspension|survivor) (?:{_TIME})"),
         ("suspension_time", rf"(?:{_TIME}) (?:to |at |of )?(?:suspension|censoring|suspended|censored)"),
         ("count", r"counts?|demands|trials|(?:number|no|n) (?:of )?(?:demands|trials)"),
@@ -62,7 +65,7 @@ _ROLES = [
         ("quantity", r"multiplicity|occurrences|anzahl|haufigkeit|effectif|quantite|frequence|cantidad"),
         ("descriptive", rf"(?!.*\b(?:fail|cens|event|qty|quantity|size|count\b))(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
         ("time", rf"t|(?:.* )?(?:{_TIME})(?: .*)?"),
-        ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?"),
+        ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?|removal (?:type|code|category)"),
         ("status", r"(?:.* )?(?:status|state|cens|censor|censoring|outcome|etat|statut|estado|zustand)(?: .*)?"),
         ("status", rf"(?:(?:is|has|not|non|still|right) )*(?:{_FAILED}|{_SURVIVED})(?: {_FAILED})?"),
         ("status", rf"(?:{_FAILED}|{_SURVIVED}) (?:flag|indicator|ind|code|observed|occurred|y n|yes no)"),
@@ -75,6 +78,9 @@ _ROLES = [
 ]
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([a-z][a-z -]*?)(?= *(?:[,;/)\]]|\w+ ?[=:]|$))")
+_SHARE = re.compile(
+    r"^(?=.*(?:%|percent|pct|fraction|proportion|probab|\brate\b)).*(?:fail|surviv)|^(?:(?:un)?reliability|cdf)\b"
+)
 _LONGEST_HEADER = 200
 
 
@@ -113,6 +119,8 @@ def understand(header: str) -> Header:
         role = "time"
     if role == "quantity" and fold(unit or "") in {"hz", "khz", "mhz"}:
         role = "descriptive"
+    if role in {None, "descriptive", "status", "failures", "suspensions"} and _SHARE.search(fold(header)):
+        role = "share"
     if legend:
         role = "status"
     return Header(role, words, unit, _true_means_failed(words), legend)

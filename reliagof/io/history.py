@@ -11,9 +11,10 @@ from reliagof.io import limits
 from reliagof.io.cells import Column, Floats, counted, is_missing, listing, show
 from reliagof.io.dates import DAY, Dates, holds_dates
 from reliagof.io.headers import understand
+from reliagof.io.looks import holds_measures
 from reliagof.io.numbers import Numbers
 from reliagof.io.options import spell
-from reliagof.io.roles import Roles, holds_measures
+from reliagof.io.roles import Roles
 from reliagof.io.status import CM, END, HISTORY_WORDS, NEW, PM, history_types, is_flag
 
 _CLOCK = re.compile(r"(?:[01]?\d|2[0-3]):\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reliagof.io.cells import Column, Floats, counted
 from reliagof.io.dates import DAY, Dates
@@ -12,10 +11,7 @@ from reliagof.io.options import spell
 from reliagof.io.roles import Roles
 from reliagof.io.shapes import assign_roles
 from reliagof.io.status import FAILED, INTERVAL, LEFT, SUSPENDED, States, lifetime_states
-
-Ends = tuple[Floats, Floats]
-"""The lower and upper ends. A suspension's upper end is infinite."""
-Quantities = NDArray[np.int64]
+from reliagof.io.tallies import TALLIES, Ends, Integers, read_tallies, since_previous
 
 
 def read_lifetimes(roles: Roles, separator: str, notes: list[str]) -> tuple[dict[str, Any], str | None]:
@@ -23,25 +19,29 @@ def read_lifetimes(roles: Roles, separator: str, notes: list[str]) -> tuple[dict
     assign_roles(roles)
     roles.finish("lifetimes", notes)
     dated = "start_date" in roles
-    numeric = ("quantity",) if dated else ("time", "lower", "upper", "failures", "suspensions", "quantity")
+    numeric = ("quantity",) if dated else ("time", "lower", "upper", *sorted(TALLIES), "quantity")
     numbers = Numbers([roles[role] for role in numeric if role in roles], roles.options.decimal, separator, notes)
     states = lifetime_states(roles["status"], roles.options, notes) if "status" in roles else None
 
+    rows = np.arange(len(next(iter(roles.used.values())).cells))
     if dated:
         ends, numbers.unit = _between_dates(roles, states, notes), "days"
     elif roles.options.cutoff is not None:
         raise ValueError(f"{spell('cutoff')} needs dates of entry into service: use {spell('start_date')}.")
     elif "lower" in roles:
         ends = _intervals(roles["lower"], roles["upper"], states, numbers)
+    elif "upper" in roles:
+        ends = since_previous(roles["upper"], numbers, notes)
     elif "time" in roles:
         ends = _times(roles["time"], numbers.bounds(roles["time"]), states)
     else:
-        ends = _two_lists(roles, numbers)
+        ends, rows = _two_lists(roles, numbers)
 
     quantity = numbers.integers(roles["quantity"]) if "quantity" in roles else None
-    if roles.used.keys() & {"time", "lower"} and roles.used.keys() & {"failures", "suspensions"}:
-        ends, quantity = _tallied(ends, roles, numbers, notes)
-    return _layout(ends, quantity, roles, notes), numbers.unit
+    if roles.used.keys() & {"time", "upper"} and roles.used.keys() & TALLIES:
+        ends, quantity, rows = read_tallies(ends, roles, numbers, notes)
+    rows = rows if quantity is None else rows[quantity > 0]
+    return _layout(ends, quantity, roles, notes) | roles.groups(rows), numbers.unit
 
 
 def _times(column: Column, ends: Ends, states: States | None) -> Ends:
@@ -80,33 +80,20 @@ def _intervals(starts: Column, ends: Column, states: States | None, numbers: Num
     return np.where(suspended & closed, upper, lower), np.where(suspended, np.inf, upper)
 
 
-def _two_lists(roles: Roles, numbers: Numbers) -> Ends:
-    def times(role: str) -> Floats:
+def _two_lists(roles: Roles, numbers: Numbers) -> tuple[Ends, Integers]:
+    """The ends, and the row that each came from."""
+
+    def times(role: str) -> tuple[Floats, Integers]:
         if role not in roles:
-            return np.empty(0)
+            return np.empty(0), np.empty(0, np.int64)
         values = numbers.times(roles[role], optional=True)
         roles[role].refuse_where(values == np.inf, "is not a time")
-        return values[~np.isnan(values)]
+        rows = np.flatnonzero(~np.isnan(values))
+        return values[rows], rows
 
-    failed, suspended = times("failures"), times("suspensions")
-    return np.append(failed, suspended), np.append(failed, np.full_like(suspended, np.inf))
-
-
-def _tallied(ends: Ends, roles: Roles, numbers: Numbers, notes: list[str]) -> tuple[Ends, Quantities]:
-    """Split each row into its failed and its suspended units."""
-    lower, upper = ends
-    failed, suspended = (
-        numbers.integers(roles[role], optional=True) if role in roles else np.zeros(len(lower), np.int64)
-        for role in ("failures", "suspensions")
-    )
-    if "failures" in roles and "suspensions" in roles:
-        roles["failures"].refuse_where((failed > 0) & (upper == np.inf), "counts failures in a row without an end")
-    if "lower" in roles and suspended.any():
-        notes.append("Took the suspensions of each interval to have lasted to its end.")
-    quantity = np.column_stack([failed, suspended])
-    lower = np.column_stack([lower, np.where(upper == np.inf, lower, upper)])
-    upper = np.column_stack([upper, np.full_like(upper, np.inf)])
-    return (lower[quantity > 0], upper[quantity > 0]), quantity[quantity > 0]
+    (failed, failed_rows), (suspended, suspended_rows) = times("failures"), times("suspensions")
+    ends = np.append(failed, suspended), np.append(failed, np.full_like(suspended, np.inf))
+    return ends, np.append(failed_rows, suspended_rows)
 
 
 def _between_dates(roles: Roles, states: States | None, notes: list[str]) -> Ends:
@@ -128,7 +115,7 @@ def _between_dates(roles: Roles, states: States | None, notes: list[str]) -> End
     return _times(ends, (days, days), states)
 
 
-def _layout(ends: Ends, quantity: Quantities | None, roles: Roles, notes: list[str]) -> dict[str, Any]:
+def _layout(ends: Ends, quantity: Integers | None, roles: Roles, notes: list[str]) -> dict[str, Any]:
     lower, upper = ends
     weights = np.ones(len(lower), np.int64) if quantity is None else quantity
     if not weights.any():
@@ -144,7 +131,7 @@ def _layout(ends: Ends, quantity: Quantities | None, roles: Roles, notes: list[s
     detail = f" ({inexact:,} known only to an interval)" if inexact else ""
     notes.insert(0, f"Read {counted(failures, 'failure')}{detail} and {counted(suspensions, 'suspension')}.")
     table: dict[str, Any] = {"time": lower}
-    if inexact or "lower" in roles:
+    if inexact or "upper" in roles:
         table = {"lower": lower, "upper": np.where(failed, upper, np.nan)}
     elif "status" in roles or suspensions:
         table["event"] = failed.astype(np.int64)

@@ -9,6 +9,8 @@ from typing import Any
 
 KINDS = ("lifetimes", "counts", "history")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+SIZES = ("exposure", "trials", "r")
+"""What a count may be in proportion to, by the name of the estimator's argument."""
 
 ColumnName = str | int
 """A header, or a position counted from 1."""
@@ -41,6 +43,8 @@ class _Flag:
     help: str
     kinds: tuple[str, ...] = KINDS
     settings: dict[str, Any] | None = None
+    offered: bool = True
+    """False if the flag belongs to one model, or means nothing on the command line."""
 
 
 _LIFETIMES, _COUNTS, _HISTORY = (("lifetimes",), ("counts",), ("history",))
@@ -52,9 +56,14 @@ _FLAGS = (
     _Flag("status", "COLUMN", "column that says what happened"),
     _Flag("quantity", "COLUMN", "column of how many times each row occurs"),
     _Flag("lower", "COLUMN", "column of the starts of intervals", _LIFETIMES),
-    _Flag("upper", "COLUMN", "column of the ends of intervals", _LIFETIMES),
+    _Flag("upper", "COLUMN", "column of the ends of intervals; alone, of successive inspections", _LIFETIMES),
     _Flag("failures", "COLUMN", "column of failure times, or of units failed at each time", _LIFETIMES),
     _Flag("suspensions", "COLUMN", "column of suspension times, or of units suspended", _LIFETIMES),
+    _Flag("survivors", "COLUMN", "column of the units still running after each time", _LIFETIMES),
+    _Flag("at_risk", "COLUMN", "column of the units still running before each time", _LIFETIMES),
+    _Flag("inspected", "COLUMN", "column of the units inspected, once each, at each time", _LIFETIMES),
+    *(_Flag(size, "COLUMN", "column of the counts' sizes", _COUNTS, offered=False) for size in SIZES),
+    _Flag("group", "COLUMN", "column to keep", _LIFETIMES + _COUNTS, offered=False),
     _Flag("start_date", "COLUMN", "column of the dates of entry into service", _DATED),
     _Flag("end_date", "COLUMN", "column of the dates of failure or removal", _LIFETIMES),
     _Flag("system", "COLUMN", "column that names the system", _HISTORY),
@@ -83,7 +92,7 @@ def add_arguments(parser: argparse.ArgumentParser, kind: str) -> None:
         "Needed only where the file is ambiguous. A COLUMN is a header, or a position counted from 1.",
     )
     for flag in _FLAGS:
-        if kind == "auto" or kind in flag.kinds:
+        if flag.offered and (kind == "auto" or kind in flag.kinds):
             group.add_argument(
                 _dashed(flag.keyword),
                 dest=_PREFIX + flag.keyword,

@@ -13,8 +13,9 @@ from reliagof.io.cells import Grid, listing
 from reliagof.io.counts import read_counts
 from reliagof.io.history import read_history
 from reliagof.io.lifetimes import read_lifetimes
+from reliagof.io.looks import holds_measures
 from reliagof.io.options import DATE_ORDERS, KINDS, ColumnName, OneOrMore, Options, applies, spell
-from reliagof.io.roles import Roles, holds_measures
+from reliagof.io.roles import Roles
 from reliagof.io.status import CM, HISTORY_WORDS, LIFETIME_WORDS, PM, code
 from reliagof.io.table import find_columns
 from reliagof.io.text import read_text
@@ -35,6 +36,13 @@ def read(
     upper: ColumnName | None = None,
     failures: ColumnName | None = None,
     suspensions: ColumnName | None = None,
+    survivors: ColumnName | None = None,
+    at_risk: ColumnName | None = None,
+    inspected: ColumnName | None = None,
+    exposure: ColumnName | None = None,
+    trials: ColumnName | None = None,
+    r: ColumnName | None = None,
+    group: ColumnName | None = None,
     start_date: ColumnName | None = None,
     end_date: ColumnName | None = None,
     system: ColumnName | None = None,
@@ -67,10 +75,19 @@ def read(
         The columns of times (or a log's dates), of counts, of what happened, and of how many times
         each row occurs.
     lower, upper : str or int, optional
-        The columns of the ends of intervals.
+        The columns of the ends of intervals. Alone, `upper` holds successive inspections, and each row's
+        `failures` occurred since the one before.
     failures, suspensions : str or int, optional
         Two columns of times or, beside a column of times, of numbers of units. Beside dates,
         `suspensions` holds the dates on which survivors were last seen.
+    survivors, at_risk : str or int, optional
+        The column of the units still running after, or before, each row's failures.
+    inspected : str or int, optional
+        The column of the units that were inspected at each time, and only then.
+    exposure, trials, r : str or int, optional
+        The column of each count's size. It is returned under this name, for the estimator's argument.
+    group : str or int, optional
+        A column to return as text beside lifetimes or counts, under the name ``group``, for ``by_group``.
     start_date, end_date : str or int, optional
         The columns of the dates of entry into service, and of failure or removal.
     system, gaps : str or int, optional
@@ -105,6 +122,8 @@ def read(
     ------
     ValueError
         If the file is malformed, ambiguous or too large.
+    TypeError
+        If `path` is not a path.
     OSError
         If it cannot be opened.
 
@@ -122,6 +141,7 @@ def read(
     >>> frame.attrs["notes"][0]
     'Read 1 failure and 1 suspension.'
     """
+    _check_path(path)
     columns = {
         "time": time,
         "count": count,
@@ -131,6 +151,13 @@ def read(
         "upper": upper,
         "failures": failures,
         "suspensions": suspensions,
+        "survivors": survivors,
+        "at_risk": at_risk,
+        "inspected": inspected,
+        "exposure": exposure,
+        "trials": trials,
+        "r": r,
+        "group": group,
         "start_date": start_date,
         "end_date": end_date,
         "system": system,
@@ -161,6 +188,15 @@ def read(
     frame = pd.DataFrame(table)
     frame.attrs.update(notes=notes, unit=unit)
     return frame
+
+
+def _check_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(
+            f"read takes the path of a file; got {type(path).__name__}. Data in memory go straight to an estimator's "
+            "fit, with columns such as time and event. To have other headers or words interpreted, save the table "
+            "first, as with frame.to_csv(path, index=False), and read that."
+        )
 
 
 def _as_tuple(values: OneOrMore | None) -> tuple[str | int, ...]:

@@ -1,33 +1,29 @@
 """Decide which column plays which role, and that no other column could change the meaning."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from reliagof.io.cells import Column, listing, show
 from reliagof.io.headers import understand
+from reliagof.io.looks import (
+    counts_up,
+    holds_measures,
+    holds_whole_numbers,
+    is_running_total,
+    role_of,
+    status_like,
+    system_like,
+)
 from reliagof.io.options import ColumnName, Options, applies, spell
-from reliagof.io.spelling import UNITS, fold, is_measure, is_number
-from reliagof.io.status import END, HISTORY_WORDS, LIFETIME_WORDS, PM, SUSPENDED, code, codes, is_flag
+from reliagof.io.spelling import UNITS, fold
+from reliagof.io.status import code, codes, is_flag
 
-_LABELS = {"identifier", "system", "descriptive"}
-_PLACES = {"site", "plant", "line", "location", "group", "subset"}
-_SURVIVAL = re.compile(r"\b(?:censor|suspen|surviv|prevent|still|running|no fail|not fail|did not|run ?out)")
+_RUNNING_TOTAL = "looks like a running total. Give each row's own number. If the file does so already,"
 _OPTION_FOR = {
     "count": "quantity",
     "start": "lower",
     "end": "upper",
     "suspension_time": "suspensions",
-} | {role: role for role in ("status", "quantity", "lower", "upper", "failures", "suspensions")}
-
-
-def role_of(column: Column) -> str | None:
-    """The role that a column's header suggests."""
-    return understand(column.header).role
-
-
-def holds_measures(column: Column) -> bool:
-    """Whether a column holds numbers of some sort."""
-    return column.mostly(is_measure)
+} | {role: role for role in ("status", "quantity", "lower", "upper", "failures", "suspensions", "at_risk", "inspected")}
 
 
 class Roles:
@@ -80,7 +76,7 @@ class Roles:
     def claim_quantity(self, *roles: str) -> None:
         """Find the quantity by its header. An "n" that counts up could as well number the rows."""
         self.claim(
-            "quantity", self.headed(*roles, where=lambda column: holds_measures(column) and not _counts_up(column))
+            "quantity", self.headed(*roles, where=lambda column: holds_measures(column) and not counts_up(column))
         )
 
     def claim_status(self, words: dict[str, str]) -> bool:
@@ -107,8 +103,16 @@ class Roles:
             self.headed("time", "descriptive", where=lambda column: worded(column) and "f" in codes(column)),
         )
 
+    def groups(self, rows: Iterable[int]) -> dict[str, list[str]]:
+        """The column ``group`` of a result whose rows came from these, if it was asked for."""
+        return {"group": [str(self["group"].cells[row]) for row in rows]} if "group" in self else {}
+
     def finish(self, kind: str, notes: list[str]) -> None:
         """Refuse a free column that may matter, and note what became of each column."""
+        for role, column in self.used.items():
+            unasked = role in {"count", "quantity", "failures"} and role not in self.options.columns
+            if unasked and is_running_total(column):
+                raise column.error(0, f"{_RUNNING_TOTAL} use {spell(role, column.name)}")
         for column in self.free:
             if doubt := self._doubt(column, kind):
                 cell, problem = doubt
@@ -142,20 +146,28 @@ class Roles:
         if None not in units and len(units) > 1:
             return column.filled[1], "suggests that the times are in several units. Convert them, and"
 
+        if kind == "lifetimes" and role == "share" and not self.used.keys() & {"status", "quantity", "failures"}:
+            return cell, "looks like a share or a rate, and a test needs numbers of units. If each row is one unit,"
+        if kind == "lifetimes" and role is None and is_running_total(column) and holds_whole_numbers(column):
+            return cell, _RUNNING_TOTAL
+
         option = self._option_for(column, role)
-        if option is None and "status" not in self and (telling := _status_like(column, role)):
+        if option is None and "status" not in self and (telling := status_like(column, role)):
             option, cell = "status", telling
-        if option is None and kind == "history" and "system" not in self and _system_like(column, role):
+        if option is None and kind == "history" and "system" not in self and system_like(column, role):
             option = "system"
-        if option is None and kind != "history" and "quantity" not in self and _quantity_like(column, role):
-            option = "quantity"
+        if option is None and kind != "history" and "quantity" not in self and role is None:
+            option = "quantity" if holds_whole_numbers(column) else None
         if option is None:
             return None
-        use = f"Use the column with {spell(option, column.name)}, or" if applies(option, kind) else "If it is not,"
+        how = spell(option, column.name) + (f" and {spell('failed')}" if option == "status" else "")
+        use = f"Use the column with {how}, or" if applies(option, kind) else "If it is not,"
         return cell, f"could be the {_role_name(option)}. {use}"
 
 
 def _role_name(role: str) -> str:
+    if role in {"at_risk", "inspected"}:
+        return f"number {role.replace('_', ' ')}"
     return f"{role} end" if role in {"lower", "upper"} else role.replace("_", " ")
 
 
@@ -176,12 +188,6 @@ def _find(columns: list[Column], keyword: str, name: ColumnName) -> Column:
     raise ValueError(f"{spell(keyword, name)} names no column; the file has {listing(columns, 20)}.")
 
 
-def _counts_up(column: Column) -> bool:
-    start = column.cells[0]
-    numbered = start in {"0", "1"} and all(cell == str(i) for i, cell in enumerate(column.cells, int(start)))
-    return numbered and len(column.cells) > 2
-
-
 def _holds_row_names(columns: list[Column]) -> bool:
     """Whether the first column is the index that R and pandas write, under an empty or made-up header."""
     index, *others = columns
@@ -190,36 +196,4 @@ def _holds_row_names(columns: list[Column]) -> bool:
     # The index of a frequency table holds its values.
     timed = any(role_of(column) in {"time", "gaps", "date", "lower", "start", "start_date"} for column in others)
     tallied = all(role_of(column) == "quantity" for column in others)
-    return not tallied and (_counts_up(index) or (timed and len(index.distinct) == len(index.cells)))
-
-
-def _status_like(column: Column, role: str | None) -> str | None:
-    """A cell that suggests that the column tells failures from survivors."""
-    for cell in column.filled:
-        if not cell[-1].isdigit():
-            word = cell.lower()
-            survives = LIFETIME_WORDS.get(word) == SUSPENDED or HISTORY_WORDS.get(word) in {PM, END}
-            if (survives and len(word) > 1) or _SURVIVAL.search(word) or (word == "none" and role == "mode"):
-                return cell
-    few = len(column.distinct) < 20
-    found = codes(column) if few else set()
-    gaps = len(column.filled) < len(column.distinct)
-    signs = (
-        is_flag(column) and found != {"1"},
-        "f" in found and found & {"s", "c"},
-        gaps and (role in {"mode", "end_date", "cutoff_date"} or (few and max(map(len, found)) < 3)),
-        role in {"mode", "type"} and "0" in found,
-        # Two kinds of something, in a language or shorthand that we don't know.
-        role in {None, "type"} and len(found) == 2 and not gaps and len(column.cells) > 2,
-    )
-    return (column.filled or ["*"])[0] if role not in _LABELS and any(signs) else None
-
-
-def _quantity_like(column: Column, role: str | None) -> bool:
-    whole = role is None and column.mostly(lambda cell: is_number(cell) and code(cell).replace(",", "").isdigit())
-    return whole and codes(column) != {"1"} and not _counts_up(column)
-
-
-def _system_like(column: Column, role: str | None) -> bool:
-    possible = role in {None, "identifier"} or not _PLACES.isdisjoint(understand(column.header).words.split())
-    return possible and 1 < len(column.filled) == len(column.distinct) < len(column.cells)
+    return not tallied and (counts_up(index) or (timed and len(index.distinct) == len(index.cells)))

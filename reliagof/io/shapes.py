@@ -3,16 +3,19 @@
 from reliagof.io.cells import Column, listing
 from reliagof.io.dates import holds_dates
 from reliagof.io.headers import understand
+from reliagof.io.looks import holds_measures, holds_whole_numbers, measures_or_nothing, role_of
 from reliagof.io.options import spell
-from reliagof.io.roles import Roles, holds_measures, role_of
+from reliagof.io.roles import Roles
 from reliagof.io.status import LIFETIME_WORDS, codes, is_flag
+from reliagof.io.tallies import RUNNING, claim_tallies, outcomes, refuse_counts_per_machine
 
 _SHAPES = (
     {"time", "status", "quantity"},
     {"lower", "upper", "status", "quantity"},
     {"start_date", "end_date", "suspensions", "status", "quantity"},
-    {"time", "failures", "suspensions"},
-    {"lower", "upper", "failures", "suspensions"},
+    {"time", "failures", "inspected"},
+    *({"time", "failures", "suspensions", running} for running in RUNNING),
+    *({"lower", "upper", "failures", "suspensions", running} for running in RUNNING),
 )
 
 
@@ -30,17 +33,19 @@ def assign_roles(roles: Roles) -> None:
         _dates(roles, starts)
     elif not (_intervals(roles, times) or _two_lists(roles, times)):
         _one_time(roles, times)
-    if "time" in roles or "lower" in roles:
-        _tallies(roles)
+    if "time" in roles or "upper" in roles:
+        claim_tallies(roles)
     if "start_date" in roles or not roles.used.keys() & {"failures", "suspensions"}:
         roles.claim_status(LIFETIME_WORDS)
         roles.claim_quantity("quantity", "count")
-    if not any(roles.used.keys() <= shape for shape in _SHAPES):
+    if not any(roles.used.keys() - {"group"} <= shape for shape in _SHAPES):
         raise ValueError(
             f"A table of lifetimes cannot have {listing(role.replace('_', ' ') for role in roles.used)} "
             f"together. Leave a column out with {spell('ignore')}."
         )
+    _check_successive_rows(roles)
     _refuse_other_schemes(roles)
+    refuse_counts_per_machine(roles)
 
 
 def _dates(roles: Roles, starts: list[Column]) -> None:
@@ -50,8 +55,8 @@ def _dates(roles: Roles, starts: list[Column]) -> None:
 
 
 def _intervals(roles: Roles, times: list[Column]) -> bool:
-    lowers = roles.headed("lower", "start", where=_measures_or_nothing)
-    uppers = roles.headed("upper", "end", where=_measures_or_nothing)
+    lowers = roles.headed("lower", "start", where=measures_or_nothing)
+    uppers = roles.headed("upper", "end", where=measures_or_nothing)
     named = "lower" in roles or "upper" in roles
     if "time" in roles or not (named or (lowers and (uppers or role_of(lowers[0]) == "lower"))):
         return False
@@ -59,7 +64,8 @@ def _intervals(roles: Roles, times: list[Column]) -> bool:
         raise times[0].error(
             0, f"could be the lifetime. Use {spell('time', times[0].name)}, or {spell('lower')} and {spell('upper')}"
         )
-    roles.require("lower", lowers)
+    if lowers or "upper" not in roles:
+        roles.require("lower", lowers)
     roles.require("upper", uppers, times)
     return True
 
@@ -68,7 +74,7 @@ def _two_lists(roles: Roles, times: list[Column]) -> bool:
     """Failure times in one column and suspension times in another."""
     if "time" in roles:
         return False
-    failures, suspensions = _outcomes(roles, failed=True), _outcomes(roles, failed=False)
+    failures, suspensions = outcomes(roles, failed=True), outcomes(roles, failed=False)
     if suspension_times := roles.headed("suspension_time"):
         failures += [column for column in times if understand(column.header).true_means_failed]
         suspensions += suspension_times
@@ -81,6 +87,13 @@ def _two_lists(roles: Roles, times: list[Column]) -> bool:
 
 
 def _one_time(roles: Roles, times: list[Column]) -> None:
+    periods, tallies = roles.headed("time", "date"), roles.headed("failures", where=holds_whole_numbers)
+    if periods and tallies and not times and "time" not in roles:
+        raise tallies[0].error(
+            0,
+            f"could be the number of failures in the period in {periods[0]}. If so, use a model for counts; "
+            f"for lifetimes, {spell('time', tallies[0].name)}",
+        )
     alone = [column for column in roles.free if understand(column.header).true_means_failed is not False]
     roles.require(
         "time",
@@ -92,36 +105,18 @@ def _one_time(roles: Roles, times: list[Column]) -> None:
     )
 
 
-def _tallies(roles: Roles) -> None:
-    """The numbers of units that failed, and that were suspended, at each time."""
-    if "status" in roles or "quantity" in roles:
-        return
-    failures, suspensions = _outcomes(roles, failed=True), _outcomes(roles, failed=False)
-    if (failures or "failures" in roles) and (suspensions or "suspensions" in roles):
-        roles.claim("failures", failures)
-        roles.claim("suspensions", suspensions)
-    elif "failures" not in roles and (tallies := roles.headed("failures", where=holds_measures)):
-        column = tallies[0]
-        if "time" in roles and is_flag(column) and "0" in codes(column):
-            raise column.error(
-                0,
-                f"could be a status or a number of units. Use {spell('status', column.name)} with "
-                f"{spell('failed', '1')}, or {spell('failures', column.name)}",
-            )
-        roles.claim("failures", tallies)
-
-
-def _outcomes(roles: Roles, *, failed: bool) -> list[Column]:
-    """Numeric columns headed "Failures" or "Failed", or else "Suspensions" or "Suspended"."""
-    return [
-        column
-        for column in roles.headed("failures" if failed else "suspensions", "status", where=_measures_or_nothing)
-        if role_of(column) != "status" or understand(column.header).true_means_failed is failed
-    ]
-
-
-def _measures_or_nothing(column: Column) -> bool:
-    return holds_measures(column) or not column.filled
+def _check_successive_rows(roles: Roles) -> None:
+    """A table whose rows build on one another is one test, and needs times and numbers of failures."""
+    inspections = "upper" in roles and "lower" not in roles
+    if inspections and "failures" not in roles:
+        raise ValueError(
+            f"Alone, {spell('upper')} needs the number of units that failed since the row before. "
+            f"Name it with {spell('failures')}, or the intervals' starts with {spell('lower')}."
+        )
+    if roles.used.keys() & {"inspected", *RUNNING} and not roles.used.keys() & {"time", "upper"}:
+        roles.require("time")
+    if "group" in roles and (inspections or roles.used.keys() & RUNNING):
+        raise ValueError("group does not apply where each row builds on the one before. Give each group its own file.")
 
 
 def _refuse_other_schemes(roles: Roles) -> None:
@@ -136,9 +131,12 @@ def _refuse_other_schemes(roles: Roles) -> None:
         )
     if "time" in roles and "time" not in named and "inspect" in understand(roles["time"].header).words:
         left_censored = "status" in roles and any(word.startswith("left") for word in codes(roles["status"]))
-        if roles.used.keys() & {"status", "failures"} and not left_censored:
+        if roles.used.keys() & {"status", "failures"} and not left_censored and "inspected" not in roles:
+            remedy = "Give such units as intervals or with the status 'left'"
+            if "failures" in roles:
+                remedy = f"For failures since the previous inspection use {spell('upper', roles['time'].name)}"
             raise roles["time"].error(
                 0,
-                "is the time of an inspection, so a unit found failed may have failed earlier. Give such units "
-                f"as intervals or with the status 'left'; for exact times use {spell('time', roles['time'].name)}",
+                f"is the time of an inspection, so a unit found failed may have failed earlier. {remedy}; "
+                f"for exact times use {spell('time', roles['time'].name)}",
             )

@@ -79,12 +79,14 @@ def lifetime_states(column: Column, options: Options, notes: list[str]) -> State
     found = codes(column)
     if options.failed:
         meanings = _named(column, "failed", options.failed, FAILED, found)
+        only_empty = found - set(meanings) == {""}
         for other in found - set(meanings):
             known = LIFETIME_WORDS.get(other)
             if known == FAILED and other not in _VAGUE and not (other == "f" and "t" in found):
                 cell = next(cell for cell in column.distinct if code(cell) == other)
                 raise column.refuse(cell, f"also reads as a failure. Add it with {spell('failed', cell)}")
-            if other or len(found) == 2:
+            # Beside a code for survivors, an empty cell is a gap in the record; among failure modes, it is no failure.
+            if other or only_empty or understand(column.header).role == "mode":
                 meanings[other] = known if known in {LEFT, INTERVAL} else SUSPENDED
     else:
         meanings = _by_header(column, found, FAILED, SUSPENDED, LIFETIME_WORDS) or dict(LIFETIME_WORDS)
@@ -92,7 +94,10 @@ def lifetime_states(column: Column, options: Options, notes: list[str]) -> State
             meanings = {word: meaning for word, meaning in meanings.items() if word not in _VAGUE}
         elif {"c", "s"} <= found:
             del meanings["c"]  # Beside S alone, C can only be "complete".
-    return _translate(column, meanings, f"Say which value means a failure with {spell('failed')}", notes)
+    advice = f"Say which value means a failure with {spell('failed')}"
+    if options.failed:
+        advice = f"If it means a failure, add {spell('failed', '')}"
+    return _translate(column, meanings, advice, notes)
 
 
 def history_types(column: Column, systems: list[str], options: Options, notes: list[str]) -> States:

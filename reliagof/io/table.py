@@ -12,6 +12,7 @@ from reliagof.io.options import Options, spell
 from reliagof.io.separator import SPACE
 from reliagof.io.spelling import UNITS, fold, is_date, is_infinite, is_number, is_value
 from reliagof.io.totals import drop_totals
+from reliagof.io.warranty import refuse_nevada_chart
 
 _TITLE_ROWS = 60
 _RULE = re.compile(r"[-=_:+| ]{3,}|```\w*")
@@ -26,6 +27,8 @@ def find_columns(grid: Grid, options: Options, notes: list[str]) -> list[Column]
     if not rows:
         raise ValueError("The file is empty.")
     limits.check_size(max(map(len, rows)), limits.MAX_COLUMNS, "columns")
+    if options.header_line is None:
+        refuse_nevada_chart(rows[:_TITLE_ROWS], lines)
     header, start = _header(rows, lines, options.header_line, notes)
     after_header = lines[start - 1] + 1 if header else 0
     rows, lines = drop_totals(rows[start:], lines[start:], header, options, notes)

@@ -10,6 +10,7 @@ import pytest
         "Unit,Cycles,Status\na,0,F\nb,0,F\nc,1,F\nd,2,F\ne,2,F\n",
         "count,frequency\n0,2\n1,1\n2,2\n3,0\n",
         "value,count\n0,2\n1,1\n2,2\n",
+        "Failures,Units\n0,2\n1,1\n2,2\n",
         "X,Freq\n0,2\n1,1\n2,2\n",
         ",Freq\n0,2\n1,1\n2,2\n",
         '"","Var1","Freq"\n"1","0",2\n"2","1",1\n"3","2",2\n',
@@ -49,3 +50,50 @@ def test_large_counts_are_exact(read):
 def test_refusal_names_the_cause(read, content, cause):
     with pytest.raises(ValueError, match=cause):
         read(content, kind="counts")
+
+
+@pytest.mark.parametrize(
+    ("header", "size"),
+    [
+        ("Demands,Failures", "trials"),
+        ("Tested,Failed", "trials"),
+        ("Units,Failures", "trials"),
+        ("n,k", "trials"),
+        ("Hours,Failures", "exposure"),
+        ("Exposure,Failures", "exposure"),
+    ],
+)
+@pytest.mark.parametrize("options", [{}, {"count": 3}])
+def test_a_size_is_never_ignored(read, header, size, options):
+    content, name = f"Pump,{header}\nA,50,0\nB,100,2\nC,200,5\n", header.split(",")[0]
+    with pytest.raises(ValueError, match=f"--{size} {name}"):
+        read(content, kind="counts", **options)
+    assert read(content, **options, **{size: name}).to_dict("list") == {"count": [0, 2, 5], size: [50, 100, 200]}
+    assert read(content, kind="counts", ignore=name, **options).to_dict("list") == {"count": [0, 2, 5]}
+
+
+@pytest.mark.parametrize(
+    "content", ["Year,Failures\n2019,4\n2020,0\n2021,3\n", "Hours,Failures\n720,4\n720,0\n720,3\n"]
+)
+def test_equal_periods_are_no_exposure(read, content):
+    assert read(content, count="Failures").to_dict("list") == {"count": [4, 0, 3]}
+
+
+def test_sizes_share_the_decimal_mark_and_the_frequencies(read):
+    frame = read("Length (km);Failures;Frequency\n1,5;0;2\n2,25;3;1\n", exposure=1)
+    assert frame.to_dict("list") == {"count": [0, 0, 3], "exposure": [1.5, 1.5, 2.25]}
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("Hours,Failures\n10,1\n0,0\n", {"exposure": 1}, "Line 3.*nothing to count"),
+        ("Hours,Failures\n10,1\n,0\n", {"exposure": 1}, "Line 3.*a number is needed"),
+        ("Demands,Failures\n10.5,1\n", {"trials": 1}, "not a whole number"),
+        ("Start date,End date,Failures\n2024-01-01,2024-03-01,4\n", {}, "may differ in length"),
+        ("Month,Cumulative failures\nJan,2\nFeb,5\n", {}, "running total"),
+    ],
+)
+def test_bad_sizes(read, content, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(content, kind="counts", **options)

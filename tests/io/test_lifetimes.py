@@ -78,6 +78,12 @@ def test_unclear_status_is_settled_by_an_option(read, header, failed, suspended)
         ("Group", "returned", "Suspended"),
         ("Remark", "seized", "still in use"),
         ("Failure date", "2024-03-01", ""),
+        ("Reason", "Failure", "Upgrade"),
+        ("Reason", "Failure", "Sold"),
+        ("Removal reason", "Leak", "Moved"),
+        ("Cause", "Failed", "No fault found"),
+        ("Failure mode", "Seal", "NFF"),
+        ("Failure mode", "Failed", "Sold"),
     ],
 )
 def test_a_column_that_may_be_a_status_is_not_ignored(read, header, failed, suspended):
@@ -86,6 +92,71 @@ def test_a_column_that_may_be_a_status_is_not_ignored(read, header, failed, susp
         read(content)
     check(read(content, status=header, failed=failed), CENSORED)
     check(read(content, ignore=header), {"time": [10, 20, 35]})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Install date,Removal date,Reason\n2024-01-01,2024-01-11,Failure\n2024-01-01,2024-01-21,Sold\n",
+        "Hours,Comment\n10,seal failed\n20,sold\n35,lent out\n",
+    ],
+)
+def test_a_removal_is_not_taken_for_a_failure(read, content):
+    with pytest.raises(ValueError, match=r"Line 3.*old' could be the status"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "Result,Crack,Pass,Leak",
+        "Condition,Worn,Good,Bent",
+        "Note,,test terminated,",
+        "Removal type,Leak,Mod,Wear",
+        "Work,Repair,Mod,Wash",
+    ],
+)
+@pytest.mark.parametrize("kind", ["lifetimes", "history"])
+def test_words_that_hint_at_survivors(read, column, kind):
+    with pytest.raises(ValueError, match=r"could be the status|maintenance log|not a known status"):
+        read("Hours,{}\n10,{}\n20,{}\n35,{}\n".format(*column.split(",")), kind=kind)
+
+
+@pytest.mark.parametrize("column", ["Failure mode,Seal failure,Wear", "Reason,Seal failure,Broke", "Mode,Seal,Wear"])
+def test_kinds_of_failure_need_no_option(read, column):
+    check(read("Hours,{}\n10,{}\n20,{}\n".format(*column.split(","))), {"time": [10, 20]})
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "events"),
+    [
+        ("Mode", ["Seal", "Bearing"], [1, 0, 1]),
+        ("Finding", ["Seal", "Bearing"], [1, 0, 1]),
+        ("Mode", "Seal", [1, 0, 0]),
+    ],
+)
+def test_an_empty_cell_beside_named_failures_is_a_survivor(read, header, failed, events):
+    frame = read(f"Hours,{header}\n10,Seal\n20,\n35,Bearing\n", status=header, failed=failed)
+    assert frame["event"].tolist() == events
+
+
+def test_an_empty_cell_beside_a_code_for_survivors_is_refused(read):
+    with pytest.raises(ValueError, match=r"Line 3.*gives no status.*--failed ''"):
+        read("Hours,Status\n10,1\n20,\n35,0\n", failed=1)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Ship month,Shipped,2024-02,2024-03,2024-04\n2024-01,1000,6,3,4\n2024-02,900,,2,4\n2024-03,950,,,5\n",
+        "Returns\nLot,Size,Feb-24,Mar-24,Apr-24\nA,1000,6,3,4\nB,900,0,2,4\n",
+        "Month,Qty,2024-02-01,2024-03-01,2024-04-01\n2024-01-01,1000,6,3,4\n2024-02-01,900,,2,4\n",
+        "Month,Sold,1,2,3\nJan,1000,6,3,4\nFeb,900,2,4,\n",
+    ],
+)
+def test_a_nevada_chart_is_refused_by_name(read, content):
+    with pytest.raises(ValueError, match=r"Nevada chart.*not read"):
+        read(content)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ import inspect
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 import reliagof
@@ -18,8 +19,13 @@ def test_flags_load_nothing_heavy():
 def test_every_keyword_has_a_flag():
     parser = argparse.ArgumentParser()
     options.add_arguments(parser, "auto")
-    keywords = set(inspect.signature(reliagof.read).parameters) - {"path", "kind"}
+    keywords = set(inspect.signature(reliagof.read).parameters) - {"path", "kind", "group", *options.SIZES}
     assert {name.removeprefix("read_") for name in vars(parser.parse_args([]))} == keywords
+
+
+def test_a_table_in_memory_is_sent_to_fit():
+    with pytest.raises(TypeError, match=r"path of a file; got DataFrame.*fit.*to_csv"):
+        reliagof.read(pd.DataFrame({"time": [10, 20]}))
 
 
 def test_the_flag_that_a_message_names_works(tmp_path, capsys):
