@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import reliagof
+from reliagof.io.options import SIZES
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,14 @@ class Model:
         for name, keywords in self.flags.items():
             group.add_argument(f"--{name}", **keywords)
 
+    def columns(self, args: argparse.Namespace) -> dict[str, str]:
+        """The arguments for which a flag names a column of the file."""
+        return {name: value for name in self.flags if name in SIZES and isinstance(value := getattr(args, name), str)}
+
     def build(self, args: argparse.Namespace, **settings: Any) -> Any:
-        """The estimator that the parsed flags describe."""
+        """The estimator that the parsed flags describe, unless `settings` say otherwise."""
         own = {name: getattr(args, name) for name in self.flags if getattr(args, name) is not None}
-        return getattr(reliagof, self.class_name)(**own, **settings)
+        return getattr(reliagof, self.class_name)(**own | settings)
 
 
 def _numbers(text: str) -> float | list[float]:
@@ -39,12 +44,25 @@ def _numbers(text: str) -> float | list[float]:
     return numbers if len(numbers) > 1 else numbers[0]
 
 
+def _numbers_or_column(text: str) -> float | list[float] | str:
+    try:
+        return _numbers(text)
+    except argparse.ArgumentTypeError:
+        return text
+
+
+def _size(what: str) -> dict[str, Any]:
+    how = "a number, one per row as 1,2,3, or the header of a column"
+    return {"type": _numbers_or_column, "metavar": "N|COLUMN", "help": f"{what}: {how}"}
+
+
 _RESOLUTION = {"resolution": {"type": float, "metavar": "STEP", "help": "the step to which the times were rounded"}}
 _SCALE = {"scale": {"type": float, "metavar": "MEAN", "help": "a mean life known in advance, to be tested too"}}
 _START = {"start": {"type": int, "choices": (0, 1), "help": "the smallest possible count (default: 1)"}}
 _P = {"p": {"type": float, "help": "a chance of failure per demand known in advance, to be tested too"}}
-_R = {"r": {"type": _numbers, "help": "the failures that end a count: one number, or one per row, as 1,2,3"}}
-_TRIALS = {"trials": {"type": _numbers, "metavar": "N", "help": "trials per count: one number, or one per row"}}
+_R = {"r": _size("the failures that end a count")}
+_TRIALS = {"trials": _size("trials per count")}
+_EXPOSURE = {"exposure": _size("the running time or other size behind each count")}
 _COEFFICIENTS = {"coefficients": {"type": _numbers, "metavar": "A0,A1,...", "help": "P(x) is A(x) theta^x, scaled"}}
 _NHPP = {"intensity": {"choices": ("plp", "llp", "hpp"), "help": "power-law (default), log-linear or constant"}}
 _CONDITION = {"condition": {"choices": ("auto", "counts", "minimal"), "help": "what the exact test holds fixed"}}
@@ -63,7 +81,7 @@ MODELS = {
     "beta-geometric": Model("BetaGeometricGOF", "counts", "demands to failure of units that differ", _START),
     "negative-binomial": Model("NegativeBinomialGOF", "counts", "successes before the r-th failure", _R),
     "binomial": Model("BinomialGOF", "counts", "failures in a known number of trials", _TRIALS),
-    "poisson": Model("PoissonGOF", "counts", "events in equal periods"),
+    "poisson": Model("PoissonGOF", "counts", "events at a constant rate", _EXPOSURE),
     "power-series": Model("PowerSeriesGOF", "counts", "any power series law of counts", _COEFFICIENTS),
     "nhpp": Model("NHPPGOF", "history", "repairs that leave a system as bad as old", _NHPP),
     "ara1-llp": Model("ARA1LLPGOF", "history", "log-linear wear, set back by preventive maintenance", _CONDITION),

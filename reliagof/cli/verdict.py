@@ -46,7 +46,9 @@ def _run(model: Model, args: argparse.Namespace) -> int:
         print(getattr(reliagof, model.class_name).available_statistics().to_string(index=False))
         return 0
     outputs.check(args, model.kind)
-    data = reliagof.read(args.file, kind=model.kind, **file_options.from_arguments(args))
+    columns = model.columns(args)
+    options: dict[str, Any] = file_options.from_arguments(args) | columns
+    data = reliagof.read(args.file, kind=model.kind, **options)
     everything = args.statistic == "all"
     estimator = model.build(
         args,
@@ -56,7 +58,8 @@ def _run(model: Model, args: argparse.Namespace) -> int:
         n_jobs=args.jobs,
         random_state=args.seed,
         verbose=args.verbose,
-    ).fit(data)
+        **{name: data[name].tolist() for name in columns},
+    ).fit(data.drop(columns=list(columns)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", GOFWarning)  # The outcome carries them.
         if everything or args.all:

@@ -62,6 +62,7 @@ def test_any_counts_get_an_answer_or_a_clear_refusal(estimator, counts):
         *((GeometricGOF(method=method), [1, 1, 1]) for method in ("conditional", "bootstrap", "asymptotic")),
         (BetaGeometricGOF(), [1, 1, 1]),
         (PoissonGOF(), [0, 0]),
+        (PoissonGOF(exposure=[1, 2]), [0, 0]),
         (NegativeBinomialGOF(r=[1, 2]), [0, 0]),
         (BinomialGOF(trials=4), [0, 0, 0]),
         (BinomialGOF(trials=4), [4, 4, 4]),
@@ -164,6 +165,7 @@ def test_every_fit_shows_its_law_on_the_scale_of_the_counts(estimator):
         ("negative-binomial --r 1,2,3,1,2", NegativeBinomialGOF(r=[1, 2, 3, 1, 2])),
         ("binomial --trials 9", BinomialGOF(trials=9)),
         ("poisson", PoissonGOF()),
+        ("poisson --exposure 1,2,3,1,2.5", PoissonGOF(exposure=[1, 2, 3, 1, 2.5])),
         ("power-series --coefficients 1,2,3,2,1", PowerSeriesGOF(coefficients=[1, 2, 3, 2, 1])),
     ],
 )
@@ -173,6 +175,23 @@ def test_sub_commands(arguments, estimator, tmp_path, capsys):
     printed = json.loads(capsys.readouterr().out)
     expected = estimator.set_params(random_state=1, n_resamples=99).fit([0, 4, 0, 1, 2]).test()
     assert (printed["statistic"], printed["pvalue"]) == (expected.statistic, expected.pvalue)
+
+
+@pytest.mark.parametrize(
+    ("command", "family", "size"),
+    [
+        ("binomial", BinomialGOF, "trials"),
+        ("negative-binomial", NegativeBinomialGOF, "r"),
+        ("poisson", PoissonGOF, "exposure"),
+    ],
+)
+def test_a_size_may_be_a_column(command, family, size, tmp_path, capsys):
+    (path := tmp_path / "counts.csv").write_text("Demands,Failures\n100,2\n200,5\n150,3\n50,0\n")
+    assert main([command, str(path), f"--{size}", "Demands", "--json", "--seed", "1", "--resamples", "99"]) == 0
+    out, err = capsys.readouterr()
+    expected = family(**{size: [100, 200, 150, 50]}, random_state=1, n_resamples=99).fit([2, 5, 3, 0]).test()
+    assert json.loads(out).items() >= expected.to_dict().items()
+    assert not err
 
 
 @pytest.mark.parametrize(("command", "cause"), [("geometric", "start=0 fits"), ("binomial", "trials must be given")])

@@ -53,6 +53,7 @@ def rising(r, x):
 GIVEN_TOTAL = [
     (GeometricGOF(start=0), lambda x: 1),
     (PoissonGOF(), lambda x: 1 / math.factorial(x)),
+    (PoissonGOF(exposure=2.5), lambda x: 1 / math.factorial(x)),
     (BinomialGOF(trials=3), lambda x: math.comb(3, x)),
     (NegativeBinomialGOF(r=0.5), lambda x: rising(0.5, x)),
     (NegativeBinomialGOF(r=3.5), lambda x: rising(3.5, x)),
@@ -77,6 +78,7 @@ def test_samples_given_the_total(estimator, coefficient, sample):
     [
         (NegativeBinomialGOF(r=[3.5, 0.5, 2]), (0.5, 2, 3.5), rising),
         (BinomialGOF(trials=[5, 2, 3]), (2, 3, 5), math.comb),
+        (PoissonGOF(exposure=[3.5, 1.25, 2]), (1.25, 2, 3.5), lambda size, x: size**x / math.factorial(x)),
     ],
 )
 def test_samples_of_unequal_sizes(estimator, sizes, coefficient):
@@ -177,6 +179,7 @@ def test_the_cache_serves_the_same_total_and_tells_laws_apart():
         *(GeometricGOF(start=0, **own) for own in ({}, {"method": "bootstrap"}, {"p": 0.1}, {"p": 0.2})),
         GeometricGOF(start=1),
         PoissonGOF(),
+        *(PoissonGOF(exposure=exposure) for exposure in ([20] * 5 + [30], [20] * 5 + [31])),
         *(BinomialGOF(trials=trials) for trials in (20, 21, [20] * 5 + [30], [20] * 5 + [31])),
         *(NegativeBinomialGOF(r=r) for r in (20, 21, [20] * 5 + [30])),
     ]

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -95,6 +96,29 @@ def test_unequal_trials():
     assert (values["dispersion"], 2 * values["cr"]) == pytest.approx([e.statistic for e in expected], rel=1e-9)
 
 
+def test_unequal_exposures():
+    x, hours = np.array([4, 0, 1, 2]), np.array([80, 120.5, 200, 40])
+    model = PoissonGOF(exposure=hours, n_resamples=40_000, random_state=0).fit(x)
+    means, report = 7 * hours / hours.sum(), model.test_all()
+    assert (model.params_["rate"], model.bse_["rate"]) == pytest.approx((7 / 440.5, np.sqrt(7) / 440.5))
+    assert model.llf_ == pytest.approx(stats.poisson(means).logpmf(x).sum())
+    assert report["dispersion"].statistic == pytest.approx(stats.chisquare(x, means).statistic)
+
+    samples = np.array([sample for sample in product(range(8), repeat=4) if sum(sample) == 7])
+    ratios = (stats.poisson(samples).logpmf(samples) - stats.poisson(means).logpmf(samples)).sum(axis=1)
+    observed = ratios[(samples == x).all(axis=1)][0]
+    exact = stats.multinomial(7, hours / hours.sum()).pmf(samples)[ratios >= observed - 1e-9].sum()
+    assert report["cr"].statistic == pytest.approx(observed)
+    assert report["cr"].pvalue == pytest.approx(exact, abs=4 * np.sqrt(exact / 40_000))
+
+
+@pytest.mark.parametrize("exposure", [250, [0.5] * 8])
+def test_equal_exposures_change_only_the_parameter(exposure):
+    plain, exposed = (PoissonGOF(exposure=given, random_state=0).fit(TINY) for given in (None, exposure))
+    assert exposed.test_all().to_frame().equals(plain.test_all().to_frame())
+    assert exposed.params_["rate"] == pytest.approx(plain.params_["mean"] / np.mean(exposure))
+
+
 def test_equal_sizes_in_a_list_are_one_size():
     listed, single = (NegativeBinomialGOF(r=r, random_state=0).fit(TINY).test_all() for r in ([2] * 8, 2))
     assert listed.to_dict() == single.to_dict()
@@ -142,6 +166,9 @@ def test_cr_is_refused_for_a_long_series():
         (NegativeBinomialGOF(r="2"), "r must be a number from"),
         (NegativeBinomialGOF(r=[1, 2]), "it has 2 for 8 counts"),
         (NegativeBinomialGOF(r=[1] * 7 + [np.nan]), "row 7"),
+        (PoissonGOF(exposure=0), "exposure must be a number from"),
+        (PoissonGOF(exposure=[1] * 7 + [np.inf]), "row 7"),
+        (PoissonGOF(exposure=[1, 2]), "it has 2 for 8 counts"),
         (BinomialGOF(), "trials must be given"),
         (BinomialGOF(trials=7.5), "whole number"),
         (BinomialGOF(trials=True), "whole number"),

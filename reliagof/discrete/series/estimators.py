@@ -17,6 +17,7 @@ from reliagof.discrete.series.hypothesis import (
     BinomialHypothesis,
     NegativeBinomialHypothesis,
     PoissonHypothesis,
+    PoissonRateHypothesis,
     PowerSeriesHypothesis,
 )
 from reliagof.discrete.series.statistics import catalog
@@ -25,12 +26,15 @@ from reliagof.samples.columns import as_numbers, refuse_rows
 
 
 class PoissonGOF(CountGOF):
-    """Fit the Poisson law to numbers of events in equal periods, and test whether it holds.
+    """Fit the Poisson law to numbers of events, and test whether it holds.
 
     Parameters
     ----------
     statistic : str, Combination or Statistic, default "auto"
         The test; see `available_statistics`. "auto" is the recommended one.
+    exposure : float or array-like, optional
+        The running time, distance or other size behind every count, or behind each. The model is then one rate
+        of events per unit of exposure. By default the counts come from equal periods.
     method : {"auto", "conditional"}, default "auto"
         The test is conditional on the total of the counts, and exact.
     n_resamples, n_jobs, random_state, verbose
@@ -39,7 +43,7 @@ class PoissonGOF(CountGOF):
     Attributes
     ----------
     params_, bse_ : pandas.Series
-        The ``mean``, and its standard error.
+        The ``mean``, or with `exposure` the ``rate``, and its standard error.
     llf_ : float
         The log-likelihood.
     n_obs_ : int
@@ -50,12 +54,33 @@ class PoissonGOF(CountGOF):
     >>> from reliagof import PoissonGOF
     >>> PoissonGOF("dispersion").fit([0, 1, 0, 7, 0, 2, 0, 4]).test()
     GOFResult(label='dispersion', statistic=26, pvalue=0.00..., reject=True)
+    >>> pumps = PoissonGOF(exposure=[8000, 12000, 20000, 4000, 6000], random_state=0).fit([2, 3, 6, 1, 0])
+    >>> float(pumps.params_["rate"]), pumps.test().reject
+    (0.00024, False)
     """
 
     _catalog = catalog
 
+    def __init__(
+        self,
+        statistic: TestSpec = "auto",
+        *,
+        exposure: ArrayLike | None = None,
+        method: str = "auto",
+        n_resamples: int = 9999,
+        n_jobs: int | None = None,
+        random_state: RandomState = None,
+        verbose: bool = False,
+    ) -> None:
+        super().__init__(
+            statistic, method=method, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
+        )
+        self.exposure = exposure
+
     def _hypothesize(self, x: FloatArray) -> CountHypothesis:
-        return PoissonHypothesis(x)
+        if self.exposure is None:
+            return PoissonHypothesis(x)
+        return PoissonRateHypothesis(x, _sizes(self.exposure, "exposure", 1e-12, 1e15))
 
 
 class BinomialGOF(CountGOF):

@@ -49,8 +49,8 @@ class PoissonHypothesis(_SeriesHypothesis):
 
     def __init__(self, x: FloatArray) -> None:
         super().__init__(x)
-        self.law = self._poisson = Poisson(self.total / self.n_obs)
-        self.params = {"mean": self._poisson.mean}
+        self.params = {"mean": self.total / self.n_obs}
+        self.law = self._poisson = Poisson(self.params["mean"])
         self.make_batch = partial(SeriesBatch, law=self._poisson)
         self._one_arrangement = self.total == 1
         if self.total == 0:
@@ -138,6 +138,22 @@ class _SizedHypothesis(_SeriesHypothesis):
                 f"{self.size_name} must be one number, or one for each count: "
                 f"it has {np.size(self._given_sizes):,} for {len(x):,} counts."
             )
+
+
+class PoissonRateHypothesis(_SizedHypothesis):
+    model = "Poisson"
+    size_name = "exposure"
+
+    def __init__(self, x: FloatArray, exposure: Numbers) -> None:
+        super().__init__(x, exposure)
+        self.params = {"rate": self.total / self._total_size}
+
+    @staticmethod
+    def family(exposure: Numbers, mean: Numbers) -> ClassicalLaw:
+        return Poisson(mean)
+
+    def standard_errors(self) -> Mapping[str, float]:
+        return {"rate": np.sqrt(self.total) / self._total_size} if self.total else {}
 
 
 class NegativeBinomialHypothesis(_SizedHypothesis):

@@ -60,10 +60,10 @@ class ClassicalLaw(SeriesLaw):
 
 @dataclass(frozen=True)
 class Poisson(ClassicalLaw):
-    mean: float
+    mean: Numbers
 
     @property
-    def variance(self) -> float:
+    def variance(self) -> Numbers:
         return self.mean
 
     def deviance(self, x: FloatArray) -> FloatArray:
@@ -73,7 +73,7 @@ class Poisson(ClassicalLaw):
         return -self.deviance(x) - log_factorial_rest(x)
 
     def draw_given(self, n: int, total: int, rng: np.random.Generator, size: int) -> FloatArray:
-        return share_out(rng, total, np.ones((size, n)))
+        return share_out(rng, total, np.full((size, n), self.mean if np.ndim(self.mean) else 1.0))
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ CASES = [
     case("geometric-bootstrap", GeometricGOF(method="bootstrap"), datasets.load("cycles_large")),
     case("geometric-known", GeometricGOF(p=0.2)),
     case("poisson", PoissonGOF()),
+    case("exposure", PoissonGOF(exposure=[1, 2.5, 3, 9, 2, 3, 1, 6]), TINY, {}, exchangeable_rows=False),
     case("binomial", BinomialGOF(trials=40), bad_inputs=BAD_COUNTS | {r"above trials.*row 1": [3, 41, 2]}),
     case("negative-binomial", NegativeBinomialGOF(r=1.5)),
     case("unequal-r", NegativeBinomialGOF(r=[1, 2, 3, 1, 2, 3, 1, 2]), TINY, {}, exchangeable_rows=False),
