@@ -64,11 +64,12 @@ def smaller_of_two_pvalues(v: float, end: int, middle: int) -> float:
     """
     if not 1e-100 < v < 1:  # Further out the quantiles leave floating point, and 2 v is a close upper bound.
         return min(2 * v, 1.0)
-    low, inverse_high = special.fdtri(2 * end, 2 * middle, v / 2), special.fdtri(2 * middle, 2 * end, v / 2)
+    # Beta quantiles, because SciPy's older F quantiles are 0 far out in the tail.
+    low, high = special.betaincinv(end, middle, v / 2), special.betaincinv(middle, end, v / 2)
     z = np.geomspace(special.gammaincinv(middle, 1e-13 * v), special.gammainccinv(middle, 1e-13 * v), 4000)
     log_density = middle * np.log(z) - z
     density = np.exp(log_density - log_density.max())
-    q = special.gammainc(end, low * end * z / middle) + special.gammaincc(end, end * z / middle / inverse_high)
+    q = special.gammainc(end, z * low / (1 - low)) + special.gammaincc(end, z * (1 - high) / high)
     return float(v * (2 - np.sum(density * q * q) / np.sum(density * q)))
 
 

@@ -12,7 +12,9 @@ from reliagof.exceptions import warn
 MAX_ROWS = 10_000_000
 
 # Ignoring a column with such a name would probably change what the data mean.
-_MEANINGFUL = "status state censor event fail susp surviv observed dead quantit qty freq count weight entry trunc"
+_MEANINGFUL = (
+    "status state censor event fail susp surviv observed dead quantit qty freq count weight entry trunc exposure trials"
+)
 
 
 def refuse_rows(bad: NDArray[np.bool_], values: NDArray[Any], problem: str, advice: str = "") -> None:
