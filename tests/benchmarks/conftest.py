@@ -2,6 +2,7 @@
 
 import math
 import time
+import tracemalloc
 
 import pytest
 
@@ -18,6 +19,16 @@ class Bench:
             function()
             best = min(best, clock() - started)
         return best
+
+    @staticmethod
+    def megabytes(function):
+        """The peak of what `function` allocates, NumPy's arrays included."""
+        tracemalloc.start()
+        try:
+            function()
+            return tracemalloc.get_traced_memory()[1] / 1e6
+        finally:
+            tracemalloc.stop()
 
     @staticmethod
     def record(name, value, *, at_least=-math.inf, at_most=math.inf):

@@ -1,7 +1,5 @@
 """The cost of a test of counts grows with their number, and not with their size."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 
@@ -29,16 +27,6 @@ def job(estimator, x, n_resamples, statistic="auto"):
     return lambda: estimator.set_params(statistic=statistic, n_resamples=n_resamples).fit(x).test()
 
 
-def peak_bytes(function):
-    function()  # Imports are no part of the cost.
-    tracemalloc.start()
-    try:
-        function()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
 def name(estimator):
     return type(estimator).__name__ + (" bootstrap" if estimator.method == "bootstrap" else "")
 
@@ -51,7 +39,7 @@ def test_huge_counts_cost_little_more_than_small_ones(bench, estimator, label):
     small, huge = (job(estimator, counts(estimator, mean, 100), 4999, label) for mean in (10, 1e9))
     title = f"{name(estimator)} {label}, counts near 1e9 / near 10"
     bench.record(f"{title}: time", bench.seconds(huge, 3) / bench.seconds(small, 3), at_most=3)
-    bench.record(f"{title}: memory", peak_bytes(huge) / peak_bytes(small), at_most=3)
+    bench.record(f"{title}: memory", bench.megabytes(huge) / bench.megabytes(small), at_most=3)
 
 
 @pytest.mark.parametrize("shape", [0.8, 1.2])
@@ -92,4 +80,4 @@ def test_cost_is_linear(bench, estimator):
 @pytest.mark.parametrize("estimator", FAMILIES, ids=name)
 def test_memory_for_100_000_counts(bench, estimator):
     x = counts(estimator, 10 if isinstance(estimator, BinomialGOF | PowerSeriesGOF) else 1e9, 100_000)
-    bench.record(f"{name(estimator)}: MB for 100,000 counts", peak_bytes(job(estimator, x, 2)) / 1e6, at_most=500)
+    bench.record(f"{name(estimator)}: MB for 100,000 counts", bench.megabytes(job(estimator, x, 2)), at_most=500)

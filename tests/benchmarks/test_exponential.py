@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -56,10 +54,7 @@ def test_cost_of_more_replicates(bench, scheme, censoring):
 
 
 def test_memory_of_a_large_sample(bench):
-    model = ExponentialGOF(n_resamples=9).fit(lifetimes(100_000))
-    tracemalloc.start()
-    report = model.test_all(["auto", *FITTED_LABELS])
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert not report.skipped
-    bench.record("exponential, every label, n = 100,000: peak MB", peak / 1e6, at_most=500)
+    model, reports = ExponentialGOF(n_resamples=9).fit(lifetimes(100_000)), []
+    peak = bench.megabytes(lambda: reports.append(model.test_all(["auto", *FITTED_LABELS])))
+    assert not reports[0].skipped
+    bench.record("exponential, every label, n = 100,000: peak MB", peak, at_most=500)

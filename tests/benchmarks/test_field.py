@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 import surpyval
@@ -44,11 +42,7 @@ def test_scaling_and_memory(bench, scheme):
     bench.record(f"{name}: cost of 10 times the observations", seconds(5000, 199) / base, at_most=13)
     bench.record(f"{name}: cost of 10 times the replicates", seconds(500, 1999) / base, at_most=13)
     run = fresh(observe.sample(scheme, n=100_000), 19)
-    tracemalloc.start()
-    run()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    bench.record(f"{name}, n = 100,000: peak MB", peak / 1e6, at_most=500)
+    bench.record(f"{name}, n = 100,000: peak MB", bench.megabytes(run), at_most=500)
 
 
 @pytest.mark.parametrize("n", [50, 100_000])

@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 
@@ -86,8 +84,5 @@ def test_growth_of_the_independent_sampler(bench):
 def test_memory(bench, name):
     model, make, *_ = CASES[name]
     data = make(100_000)
-    tracemalloc.start()
-    model.set_params(n_resamples=9).fit(data).test_all()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    bench.record(f"{name}: peak MB with 100,000 failures", peak / 1e6, at_most=500)
+    peak = bench.megabytes(lambda: model.set_params(n_resamples=9).fit(data).test_all())
+    bench.record(f"{name}: peak MB with 100,000 failures", peak, at_most=500)

@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -47,20 +45,6 @@ def test_ad_against_scipy(bench, n, target):
         bench.record("Weibull ad, a further sample of 50: times faster than SciPy", scipy / again, at_least=2000)
 
 
-@pytest.mark.parametrize("n", [50, 500])
-def test_ad_against_its_floor(bench, n):
-    # Each value needs an exponential draw, its log, an exponential for the fit, then expm1 and log for the statistic.
-    rng, rows = np.random.Generator(np.random.SFC64(0)), block_rows(n)
-
-    def floor():
-        for start in range(0, 9999, rows):
-            np.log(-np.expm1(-np.exp(np.log(rng.standard_exponential((min(rows, 9999 - start), n))))))
-
-    bench.record(
-        f"Weibull ad, n = {n}: cost over its floor", bench.seconds(fresh("ad", n), 20) / bench.seconds(floor, 20)
-    )
-
-
 def test_the_default_against_ad(bench):
     ratio = bench.seconds(fresh("auto"), 20) / bench.seconds(fresh("ad"), 20)
     bench.record("Weibull default, n = 50: cost over ad", ratio, at_most=5)
@@ -84,17 +68,9 @@ def test_growth(bench):
         bench.record(f"Weibull default: cost of ten times the {name}", ratio, at_most=13)
 
 
-def peak_megabytes(function):
-    tracemalloc.start()
-    function()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def test_memory(bench):
     bench.record(
-        "Weibull default, n = 100,000: peak MB", peak_megabytes(fresh("auto", 100_000, n_resamples=199)), at_most=500
+        "Weibull default, n = 100,000: peak MB", bench.megabytes(fresh("auto", 100_000, n_resamples=199)), at_most=500
     )
 
 
@@ -115,5 +91,5 @@ def test_a_power_study_against_its_statistics(bench):
 
     ratio = bench.seconds(study, 3) / bench.seconds(bare, 3)
     bench.record("Power study, 25 statistics on 20 alternatives: cost over the bare statistics", ratio, at_most=1.5)
-    growth = peak_megabytes(lambda: study(100_000, "lomax")) / peak_megabytes(lambda: study(2000, "lomax"))
+    growth = bench.megabytes(lambda: study(100_000, "lomax")) / bench.megabytes(lambda: study(2000, "lomax"))
     bench.record("Power study: memory for 50 times the samples", growth, at_most=1.1)

@@ -10,6 +10,8 @@ import joblib
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
@@ -187,3 +189,24 @@ def test_bad_inputs_are_refused_with_their_cause(case, unfitted):
 def test_bad_settings_are_refused_by_name(case, unfitted, name, value):
     with pytest.raises(ValueError, match=name):
         unfitted.set_params(**{name: value}).fit(case.data)
+
+
+@settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.data())
+def test_any_part_of_the_data_gets_sound_answers_or_a_reason(case, unfitted, data):
+    rows = data.draw(st.lists(st.integers(0, len(case.data) - 1), min_size=4, max_size=20))
+    table = case.data.iloc[rows] if case.exchangeable_rows else case.data
+    try:
+        expected = unfitted.set_params(n_resamples=19).fit(table).test_all("all").to_frame()
+    except ValueError as error:
+        assert str(error).endswith("."), "an error of ours is a sentence"  # noqa: PT017
+        return
+    assert expected["pvalue"].between(0, 1, inclusive="right").all()
+    assert (expected["statistic"].notna() | (expected["pvalue"] == 1)).all()
+
+    other = clone(unfitted)
+    if case.exchangeable_rows:
+        table = table.iloc[data.draw(st.permutations(range(len(table))))]
+    if case.rescale:
+        other, table = case.rescale(other, table, 10.0 ** data.draw(st.integers(-200, 200)))
+    pd.testing.assert_frame_equal(other.fit(table).test_all("all").to_frame(), expected, rtol=1e-6, atol=1e-7)
