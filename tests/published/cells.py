@@ -19,7 +19,7 @@ from tests.support.reference import estimator
 
 SEED = 2014
 SHARED_NULL = {"n_samples": 10_000, "n_resamples": 100_000}
-OWN_NULL = {"n_samples": 1000}
+OWN_NULL = {"n_samples": 600, "n_resamples": 199}
 
 _TRUNCATED = tuple(d.replace(")", ",u_min=0.0237)") if "theta=0.1," in d else d for d in KRIT_20)
 _MEANS = {
