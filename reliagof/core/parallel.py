@@ -3,10 +3,11 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
 import joblib
+import numpy as np
 from joblib.parallel import LokyBackend, get_active_backend
 
 T = TypeVar("T")
@@ -40,6 +41,7 @@ def map_jobs(
 
 
 def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) -> Iterator[T]:
+    _keep_freed_memory()
     count = len(items)
     backend, configured_jobs = get_active_backend()
     # As in joblib, the backend has the last word: its default is every worker for Dask, and one for the others.
@@ -66,4 +68,14 @@ def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) ->
 
 
 def _run_task(job: Callable[[Item], T], items: Sequence[Item]) -> list[T]:
+    _keep_freed_memory()
     return [job(item) for item in items]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Spare each block the page faults of fresh memory.
+
+    glibc returns freed memory to the system until it has seen a larger piece freed. This one is never touched.
+    """
+    np.empty(16 * 2**20, dtype=np.uint8)

@@ -61,7 +61,7 @@ CASES = {
 
 
 def _seconds(bench, model, data, n_resamples):
-    return bench.seconds(model.set_params(n_resamples=n_resamples).fit(data).test, repeat=3)
+    return bench.seconds(model.set_params(n_resamples=n_resamples).fit(data).test)
 
 
 @pytest.mark.parametrize("name", CASES)

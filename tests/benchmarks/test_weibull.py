@@ -64,7 +64,7 @@ def test_a_report_against_its_tests_one_by_one(bench, which):
 def test_growth(bench):
     small = bench.seconds(fresh("auto", 1000, n_resamples=999))
     for name, n, n_resamples in (("observations", 10_000, 999), ("replicates", 1000, 9999)):
-        ratio = bench.seconds(fresh("auto", n, n_resamples=n_resamples), 3) / small
+        ratio = bench.seconds(fresh("auto", n, n_resamples=n_resamples)) / small
         bench.record(f"Weibull default: cost of ten times the {name}", ratio, at_most=13)
 
 
