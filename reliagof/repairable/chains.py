@@ -62,13 +62,14 @@ def _run(
 ) -> FloatArray:
     """The end points of chains from one start. A sweep shares each pair's sum out anew, uniformly."""
     half = len(start) // 2
-    offsets = np.repeat(start[:, None], chains, axis=1)
+    # Each chain has its own copy of the widths, as broadcasting along a few chains is slow.
+    offsets, widths = (np.repeat(values[:, None], chains, axis=1) for values in (start, widths))
     for move in moves[:-1]:
-        offsets, widths = offsets.take(move, axis=0), widths[move]
+        offsets, widths = offsets.take(move, axis=0), widths.take(move, axis=0)
         first, second = offsets[:half], offsets[half : 2 * half]
         second += first
-        low = np.maximum(second - widths[half : 2 * half, None], 0.0)
-        np.minimum(second, widths[:half, None], out=first)
+        low = np.maximum(second - widths[half : 2 * half], 0.0)
+        np.minimum(second, widths[:half], out=first)
         first -= low
         first *= rng.random(first.shape)
         first += low
