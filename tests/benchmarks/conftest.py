@@ -20,6 +20,13 @@ class Bench:
             best = min(best, clock() - started)
         return best
 
+    @classmethod
+    def ratio(cls, first, second, repeat=5, clock=time.process_time):
+        """The best time of `first` over that of `second`. They take turns, as the machine's speed drifts."""
+        times = [[cls.seconds(function, 1, clock) for function in (first, second)] for _ in range(repeat)]
+        above, below = map(min, zip(*times, strict=True))
+        return above / below
+
     @staticmethod
     def megabytes(function):
         """The peak of what `function` allocates, NumPy's arrays included."""

@@ -50,18 +50,16 @@ def test_hot_path_beside_its_floor(bench, name):
     )
 
 
-def wall_seconds(bench, model, repeat):
-    return [bench.seconds(model.set_params(n_jobs=jobs).test, repeat, time.perf_counter) for jobs in (None, 2)]
-
-
 def test_a_short_run_with_two_jobs(bench):
-    one, two = wall_seconds(bench, WeibullGOF().fit(LIVES[:50]), 20)
-    bench.record("A short run: wall time with n_jobs=2 over one core", two / one, at_most=1.1)
+    two, one = (WeibullGOF(n_jobs=jobs).fit(LIVES[:50]).test for jobs in (2, None))
+    ratio = bench.ratio(two, one, 20, time.perf_counter)
+    bench.record("A short run: wall time with n_jobs=2 over one core", ratio, at_most=1.1)
 
 
 @pytest.mark.skipif(os.cpu_count() < 2, reason="needs two cores")
 def test_a_long_run_on_two_cores(bench):
-    one, two = wall_seconds(bench, WeibullGOF(n_resamples=400_000).fit(np.tile(LIVES, 2) + RNG.random(1000)), 1)
+    model = WeibullGOF(n_resamples=400_000).fit(np.tile(LIVES, 2) + RNG.random(1000))
+    one, two = (bench.seconds(model.set_params(n_jobs=jobs).test, 1, time.perf_counter) for jobs in (None, 2))
     bench.record(f"A run of {one:.0f} s: gain from two cores, with the workers' start", one / two, at_least=1.6)
 
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -38,8 +40,7 @@ def test_ad_against_scipy(bench):
 def test_no_label_grows_faster_than_n_log_n(bench):
     small, large, growth = lifetimes(1000), lifetimes(10_000), {}
     for label in ["shape", *FITTED_LABELS, "ad(transform=k)", "ad(transform=n)"]:
-        before, after = (bench.seconds(lambda x=x, s=label: run(s, x, 96), repeat=3) for x in (small, large))
-        growth[label] = after / before
+        growth[label] = bench.ratio(partial(run, label, large, 96), partial(run, label, small, 96))
     worst = max(growth, key=growth.get)
     bench.record(
         f"exponential, n = 1,000 to 10,000: cost of the label that grows most ({worst})", growth[worst], at_most=13
