@@ -1,7 +1,7 @@
 """Array types, and row-wise operations on batches of shape (replicates, n)."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,20 @@ class lazy(Generic[T]):
             return self  # type: ignore[return-value]
         value = instance.__dict__[self._function.__name__] = self._function(instance)
         return value
+
+
+class Sharing:
+    """A batch that keeps what several of its statistics compute from it."""
+
+    @lazy
+    def _shared(self) -> dict[Callable[..., Any], Any]:
+        return {}
+
+    def shared(self, function: Callable[[Self], T]) -> T:
+        """``function(self)``, computed once. It must not keep the batch: that cycle would hold on to the memory."""
+        if function not in self._shared:
+            self._shared[function] = function(self)
+        return self._shared[function]
 
 
 def row_dot(batch: FloatArray, other: FloatArray) -> FloatArray:

@@ -130,6 +130,10 @@ class Catalog:
         side = _SIDES[options.pop("side")] if entry.side == "two-sided" else entry.side
         return BoundStatistic(entry, tuple(options.items()), label, side)
 
+    def spell(self, spec: TestSpec) -> str:
+        """The name by which its user knows a test: a label as given, but for case and spacing."""
+        return str(parse_label(spec)) if isinstance(spec, str) else self.resolve(spec).label
+
     def table(self) -> list[dict[str, str]]:
         """One row per name."""
         rows = []

@@ -13,7 +13,6 @@ from reliagof.core.catalog import Catalog, TestSpec
 from reliagof.core.combination import Test
 from reliagof.core.engine import MAX_RESAMPLES, Settings
 from reliagof.core.hypothesis import Hypothesis
-from reliagof.core.labels import parse_label
 from reliagof.core.options import NONE, integer, number, one_of
 from reliagof.core.report import GOFReport
 from reliagof.core.result import GOFResult
@@ -110,7 +109,7 @@ class BaseGOF(BaseEstimator):
         tests: dict[str, Test] = {}
         aliases, skipped = {}, {}
         for spec in self._expand(statistics):
-            spelling = str(parse_label(spec)) if isinstance(spec, str) else self._catalog.resolve(spec).label
+            spelling = self._catalog.spell(spec)
             try:
                 test = self._resolve(spec)
                 aliases[spelling] = test.label

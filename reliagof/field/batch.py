@@ -1,38 +1,28 @@
 """Fitted tables of lifetimes, with what their statistics share."""
 
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Iterator
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, IntArray, lazy, row_sum
+from reliagof.core.arrays import FloatArray, IntArray, Sharing, lazy, row_sum
 from reliagof.core.statistic import RaggedBatch
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.field.fitting import Fit, Model, Residuals
 from reliagof.field.tables import Tables
 from reliagof.samples.columns import MAX_ROWS
 
-T = TypeVar("T")
-
 _VALUES_AT_ONCE = 2**20
 
 
-class FieldBatch(Residuals, RaggedBatch):
+class FieldBatch(Residuals, RaggedBatch, Sharing):
     """Tables, each on the scale of its own fit."""
 
     def __init__(self, tables: Tables, model: Model, fit: Fit) -> None:
         super().__init__(tables, fit)
         self.model = model
-        self._shared: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:
         return len(self.y)
-
-    def shared(self, function: Callable[["FieldBatch"], T]) -> T:
-        """``function(self)``, computed once. It must not keep the batch: that cycle would hold on to the memory."""
-        if function not in self._shared:
-            self._shared[function] = function(self)
-        return self._shared[function]
 
     @property
     def exact(self) -> bool:

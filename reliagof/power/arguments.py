@@ -7,7 +7,6 @@ from sklearn.base import clone
 
 from reliagof.core.catalog import TestSpec
 from reliagof.core.estimator import BaseGOF
-from reliagof.core.labels import parse_label
 from reliagof.core.options import Domain, integer, number
 from reliagof.core.seeds import to_seed
 
@@ -31,7 +30,7 @@ def named_tests(model: BaseGOF, statistics: Any) -> dict[str, TestSpec]:
     specs = _as_list(model.statistic if statistics is None else statistics)
     tests: dict[str, TestSpec] = {}
     for spec in specs:
-        name = str(parse_label(spec)) if isinstance(spec, str) else model._catalog.resolve(spec).label
+        name = model._catalog.spell(spec)
         if name != "auto":
             model._catalog.resolve(spec)
         if name in tests:

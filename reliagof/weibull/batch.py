@@ -1,11 +1,10 @@
 """Weibull samples, with what their statistics share."""
 
-from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from collections.abc import Callable
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, lazy, row_dot, row_mean, skewness_and_kurtosis
+from reliagof.core.arrays import FloatArray, Sharing, lazy, row_dot, row_mean, skewness_and_kurtosis
 from reliagof.core.edf import HazardUniforms, SpacingUniforms
 from reliagof.field.batch import FieldBatch
 from reliagof.field.fitting import Model
@@ -13,10 +12,8 @@ from reliagof.field.lending import as_field_batch
 from reliagof.weibull import fitting
 from reliagof.weibull.order_statistics import expected_gaps
 
-T = TypeVar("T")
 
-
-class Residuals:
+class Residuals(Sharing):
     """Log-lifetimes standardised by a fit: near a standard smallest-extreme-value sample, if the model holds."""
 
     def __init__(self, batch: "WeibullBatch", shape: FloatArray, offset: FloatArray) -> None:
@@ -24,7 +21,6 @@ class Residuals:
         self.n, self.n_left, self.n_right = batch.n, batch.n_left, batch.n_right
         self.y = batch.centered * shape[:, None]
         self.y += offset[:, None]
-        self._shared: dict[Hashable, Any] = {}
 
     @lazy
     def hazards(self) -> FloatArray:
@@ -34,12 +30,6 @@ class Residuals:
     @lazy
     def uniforms(self) -> HazardUniforms:
         return HazardUniforms(self.hazards, log_hazards=self.y, n_left=self.n_left, n_right=self.n_right)
-
-    def shared(self, function: Callable[["Residuals"], T]) -> T:
-        """``function(self)``, computed once however many statistics ask."""
-        if function not in self._shared:
-            self._shared[function] = function(self)
-        return self._shared[function]
 
 
 class WeibullBatch:
