@@ -1,6 +1,7 @@
 """Checks shared by every kind of sample. Rows are counted from 0, by position."""
 
-from collections.abc import Collection, Mapping, Set
+from collections import Counter
+from collections.abc import Collection, Mapping, Set, Sized
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,47 @@ MAX_ROWS = 10_000_000
 _MEANINGFUL = (
     "status state censor event fail susp surviv observed dead quantit qty freq count weight entry trunc exposure trials"
 )
+_UNDERSTOOD = ("time", "count", "survival", "survival_before", "survival_entry", "entry", "quantity", "system")
+# A Boolean field with such a name may be true of the units that did not fail.
+_SURVIVING = ("censored", "suspen", "running", "alive", "survived")
+
+
+def as_table(data: Any) -> Any:
+    """A dict, a record array, or a polars or Arrow table as a pandas DataFrame. Anything else is returned as it is.
+
+    A record array of one Boolean and one numeric field is scikit-survival's, and gets the names event and time.
+    """
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, dict):
+        for column in data.values():
+            _check_length(len(column) if isinstance(column, Sized) and getattr(column, "ndim", 1) else 0)
+        return pd.DataFrame(data)
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        return _from_records(data)
+    if hasattr(data, "schema") and len(getattr(data, "shape", ())) == 2:
+        _check_length(data.shape[0])
+        names = list(data.column_names if hasattr(data, "column_names") else data.columns)
+        _refuse_repeated(names)
+        return pd.DataFrame({name: np.asarray(data[name]) for name in names})
+    return data
+
+
+def _from_records(records: NDArray[Any]) -> pd.DataFrame:
+    _check_length(records.size)
+    frame = pd.DataFrame({name: as_column(records[name], name) for name in records.dtype.names or ()})
+    flags = [name for name in frame if frame[name].dtype.kind == "b"]
+    numbers = [name for name in frame if frame[name].dtype.kind in "iuf"]
+    if not (len(flags) == len(numbers) == 1 and frame.shape[1] == 2):
+        return frame
+    measure = numbers[0].lower() if numbers[0].lower() in ("count", "survival") else "time"
+    table = pd.DataFrame({"event": frame[flags[0]], measure: frame[numbers[0]]})
+    if any(word in flags[0].lower() for word in _SURVIVING):
+        table.attrs["warnings"] = [
+            f"The field {flags[0]!r} was read as scikit-survival reads it: True means that the unit failed. "
+            "If True means still running, give its opposite under the name event."
+        ]
+    return table
 
 
 def refuse_rows(bad: NDArray[np.bool_], values: NDArray[Any], problem: str, advice: str = "") -> None:
@@ -73,8 +115,7 @@ def named_columns(frame: pd.DataFrame, known: Collection[str]) -> dict[str, pd.S
     """The `known` columns of a table, in any letter case. Others are refused or warned of, never just dropped."""
     _check_length(len(frame))
     names = [str(name).strip().lower() for name in frame.columns]
-    if repeated := sorted({name for name in names if names.count(name) > 1}):
-        raise ValueError(f"The table has several columns named {repeated[0]!r}. Keep one.")
+    _refuse_repeated(names)
     columns = {name: frame.iloc[:, position] for position, name in enumerate(names) if name in known}
     others = [name for name in names if name not in known]
     if others and (not columns or any(word in name for name in others for word in _MEANINGFUL.split())):
@@ -85,6 +126,29 @@ def named_columns(frame: pd.DataFrame, known: Collection[str]) -> dict[str, pd.S
     if others:
         warn(f"The columns {others} were not used; the names understood are {', '.join(known)}.")
     return columns
+
+
+def column_doubts(data: Any, event: Any = None) -> list[str]:
+    """What to say beside the verdict if a table has no event flags, but a spare column that looks like them.
+
+    `event` is whatever flags were given apart from the table.
+    """
+    if event is not None or not isinstance(data, pd.DataFrame) or data.shape[1] < 2:
+        return []
+    names = [str(name).strip().lower() for name in data.columns]
+    if {"event", "type", "upper"} & set(names):
+        return []
+    return [
+        f"The column {label!r} was not used, but is probably the event flags, and every unit was taken to have "
+        "failed. If so, the verdict is wrong: name the column event, with 1 for failed and 0 for still running."
+        for name, (label, column) in zip(names, data.items(), strict=True)
+        if name not in _UNDERSTOOD and column.nunique() == 2 and set(column.dropna().unique()) == {0, 1}
+    ]
+
+
+def _refuse_repeated(names: list[str]) -> None:
+    if repeated := sorted(name for name, times in Counter(names).items() if times > 1):
+        raise ValueError(f"The table has several columns named {repeated[0]!r}. Keep one.")
 
 
 def _check_length(rows: int) -> None:
