@@ -96,6 +96,8 @@ class BoundCombination:
     label: str
     title: str
     suggests: Mapping[str, str] = field(default_factory=dict, compare=False)
+    automatic: bool = field(default=False, compare=False)
+    """Whether it is run on the readings of the recommended test."""
 
     @property
     def side(self) -> Side:
@@ -133,9 +135,14 @@ class Calibrated:
         """The test's statistic, from the values of its leaves on any samples."""
         if isinstance(self.test, BoundStatistic):
             return columns[self.test]
+        with np.errstate(all="ignore"):
+            return self.join(np.stack([member._evidence(columns, self.test.rule) for member in self.members]))
+
+    def join(self, evidence: FloatArray) -> FloatArray:
+        """A combination's statistic, from a row of p-values, normal scores or distances for each member."""
+        assert isinstance(self.test, BoundCombination)
         rule = self.test.rule
         with np.errstate(all="ignore"):
-            evidence = np.stack([member._evidence(columns, rule) for member in self.members])
             if rule.method == "soft_max":
                 offsets = np.array(rule.weights or [0.0])[:, None]
                 exponents = SHARPNESS * evidence + offsets

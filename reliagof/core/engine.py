@@ -8,7 +8,7 @@ import numpy as np
 from reliagof.core.arrays import FloatArray
 from reliagof.core.cache import NULL_CACHE
 from reliagof.core.combination import Columns
-from reliagof.core.parallel import run_jobs
+from reliagof.core.parallel import Verbose, run_jobs
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.seeds import Stream, generator
 from reliagof.core.statistic import BoundStatistic
@@ -20,13 +20,16 @@ MAX_STORED_VALUES = 50_000_000
 
 @dataclass(frozen=True)
 class Settings:
-    """How a simulation is run. Only `n_resamples` and `seed` bear on its values."""
+    """How a simulation is run. `n_jobs`, `verbose` and `cache` have no bearing on its values."""
 
     n_resamples: int
     seed: int
     n_jobs: int | None = None
-    verbose: bool = False
+    verbose: Verbose = False
     cache: bool = True
+    stop_early: bool = False
+    look: int | None = None
+    """Which look of an early stop these replicates are for. Each has its own, apart from those of the full run."""
 
 
 def block_rows(width: int) -> int:
@@ -44,7 +47,7 @@ def null_values(source: Sampler | Enumeration, statistics: Iterable[BoundStatist
             "simulated values. Lower n_resamples, or run fewer tests at once."
         )
     key = source.key if settings.cache and isinstance(source, Sampler) else None
-    law = None if key is None else (type(source), key, size, settings.seed)
+    law = None if key is None else (type(source), key, size, settings.seed, settings.look)
     columns = {s: values for s in wanted if law and (values := NULL_CACHE.get((law, s))) is not None}
     if missing := [statistic for statistic in wanted if statistic not in columns]:
         for statistic, values in zip(missing, _evaluate(source, missing, size, settings), strict=True):
@@ -58,11 +61,10 @@ def _evaluate(
     source: Sampler | Enumeration, statistics: list[BoundStatistic], size: int, settings: Settings
 ) -> FloatArray:
     rows = block_rows(source.width)
-    job = _Block(source, statistics, rows, size, settings.seed)
+    job = _Block(source, statistics, rows, size, settings.seed, settings.look)
     starts = range(0, size, rows)
-    progress = "Simulating" if settings.verbose else None
     values = np.empty((len(statistics), size))
-    blocks = run_jobs(job, len(starts), n_jobs=settings.n_jobs, progress=progress)
+    blocks = run_jobs(job, len(starts), n_jobs=settings.n_jobs, progress="Simulating", verbose=settings.verbose)
     for start, block in zip(starts, blocks, strict=True):
         values[:, start : start + rows] = block
     return values
@@ -77,6 +79,7 @@ class _Block:
     rows: int
     size: int
     seed: int
+    look: int | None
 
     def __call__(self, number: int) -> FloatArray:
         start = number * self.rows
@@ -84,5 +87,6 @@ class _Block:
         if isinstance(self.source, Enumeration):
             batch = self.source.take(slice(start, stop))
         else:
-            batch = self.source.draw(generator(self.seed, Stream.REPLICATES, number), stop - start)
+            stream, position = (Stream.REPLICATES, ()) if self.look is None else (Stream.LOOKS, (self.look,))
+            batch = self.source.draw(generator(self.seed, stream, *position, number), stop - start)
         return np.stack([statistic(batch) for statistic in self.statistics])

@@ -1,7 +1,8 @@
 """The base of every estimator."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -12,20 +13,24 @@ from sklearn.utils import Tags
 from reliagof.core.catalog import Catalog, TestSpec
 from reliagof.core.combination import Test
 from reliagof.core.engine import MAX_RESAMPLES, Settings
+from reliagof.core.hearing import Hearing, Readings
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.core.options import NONE, integer, number, one_of
+from reliagof.core.parallel import Verbose
 from reliagof.core.report import GOFReport
 from reliagof.core.result import GOFResult
 from reliagof.core.seeds import RandomState, check_random_state, to_seed
-from reliagof.core.trial import Trial
+from reliagof.core.stopping import FULL_RUN
 from reliagof.exceptions import UnsuitedTestError, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Resamples = int | Literal["auto"]
+
 _SETTINGS = {
     "method": one_of("auto", "pivotal", "conditional", "bootstrap", "asymptotic"),
-    "n_resamples": integer(1, MAX_RESAMPLES),
+    "n_resamples": integer(1, MAX_RESAMPLES) | one_of("auto"),
     "n_jobs": NONE | integer(1, 4096) | integer(-4096, -1),
 }
 
@@ -34,20 +39,21 @@ class BaseGOF(BaseEstimator):
     """A model that can be fitted and tested.
 
     A family gives its `_catalog`, an ``__init__`` that only stores, a ``fit`` that ends in
-    ``self._adopt(hypothesis)``, and ``score``.
+    ``self._adopt(hypothesis, X)``, and ``score``.
     """
 
     _catalog: ClassVar[Catalog]
+    _doubts: tuple[str, ...] = ()
 
     def __init__(
         self,
         statistic: TestSpec = "auto",
         *,
         method: str = "auto",
-        n_resamples: int = 9999,
+        n_resamples: Resamples = 9999,
         n_jobs: int | None = None,
         random_state: RandomState = None,
-        verbose: bool = False,
+        verbose: Verbose = False,
     ) -> None:
         self.statistic = statistic
         self.method = method
@@ -121,10 +127,9 @@ class BaseGOF(BaseEstimator):
             except UnsuitedTestError as error:
                 skipped[aliases.get(spelling, spelling)] = str(error)
         if not tests:
-            raise UnsuitedTestError(" ".join(["There is no test to run.", *list(skipped.values())[:3]]))
-        results = trial.run()
-        adjusted = trial.adjust(np.array([result.pvalue for result in results]))
-        report = GOFReport(results, adjusted.tolist(), skipped=skipped, aliases=aliases)
+            raise UnsuitedTestError(" ".join(["There is no test to run.", *list(dict.fromkeys(skipped.values()))[:3]]))
+        results = trial.run(strictest=alpha / len(tests))
+        report = GOFReport(results, trial.adjusted_pvalues(), skipped=skipped, aliases=aliases)
         for text in report.warnings:
             warn(text)
         return report
@@ -211,14 +216,17 @@ class BaseGOF(BaseEstimator):
 
     def _forget(self) -> None:
         """Begin a fit: check the settings, and drop the last fit so that a failure cannot leave it behind."""
-        for name in ("_hypothesis", "llf_", "n_obs_"):
+        for name in ("_hypothesis", "_doubts", "llf_", "n_obs_"):
             self.__dict__.pop(name, None)
         self._check_settings()
         if not _is_word(self.statistic, "auto"):
             self._catalog.resolve(self.statistic)
 
-    def _adopt(self, hypothesis: Hypothesis) -> Self:
-        """End a fit."""
+    def _adopt(self, hypothesis: Hypothesis, X: Any = None, doubts: Iterable[str] = ()) -> Self:
+        """End a fit. The reader's doubts about the table `X`, and any others, become warnings of every result."""
+        attrs = getattr(X, "attrs", None)
+        read = (attrs.get("warnings") or ()) if isinstance(attrs, dict) else ()
+        self._doubts = tuple(dict.fromkeys(map(str, [*([read] if isinstance(read, str) else read), *doubts])))
         self._hypothesis = hypothesis
         self.llf_ = float(hypothesis.llf)
         self.n_obs_ = int(hypothesis.n_obs)
@@ -229,36 +237,56 @@ class BaseGOF(BaseEstimator):
             domain.check(name, getattr(self, name))
         check_random_state(self.random_state)
 
-    def _chosen_method(self) -> str:
-        fitted = self._fitted
-        if self.method == "auto":
-            return fitted.methods[0]
-        if self.method not in fitted.methods:
-            raise ValueError(
-                f"method={self.method!r} is not valid for the {fitted.model} model on {fitted.kind} data. "
-                f"Use {' or '.join(map(repr, fitted.methods))}."
-            )
-        return self.method
+    def _readings(self, automatic: bool) -> Readings:
+        return Readings.of(self._fitted, self.method, automatic)
 
-    def _trial(self, alpha: float) -> Trial:
+    def _chosen_method(self) -> str:
+        """The method of the estimator's own test."""
+        return self._readings(_is_word(self.statistic, "auto")).methods[0]
+
+    def _trial(self, alpha: float) -> Hearing:
         fitted = self._fitted
         self._check_settings()
         if isinstance(alpha, TestSpec):
             raise ValueError(f"alpha is the level; got {alpha!r}. Choose a test with statistic=, or use test_all.")
         number(0, 1).check("alpha", alpha)
-        seed = to_seed(self.random_state)
-        repeatable = isinstance(self.random_state, int | np.integer)
-        settings = Settings(int(self.n_resamples), seed, self.n_jobs, bool(self.verbose), cache=repeatable)
-        return Trial(fitted, self._chosen_method(), settings, float(alpha))
+        settings = Settings(
+            self._most_resamples,
+            to_seed(self.random_state),
+            self.n_jobs,
+            "auto" if self.verbose == "auto" else bool(self.verbose),
+            cache=isinstance(self.random_state, int | np.integer),
+            stop_early=self.n_resamples == "auto",
+        )
+        return Hearing(fitted, self.method, settings, float(alpha), self._doubts)
+
+    @property
+    def _most_resamples(self) -> int:
+        return FULL_RUN if self.n_resamples == "auto" else int(self.n_resamples)
 
     def _resolve(self, spec: TestSpec) -> Test:
+        """The test that `spec` stands for, which knows the readings that it is to be run on."""
         if _is_word(spec, "auto"):
-            spec = self._fitted.recommended(self._chosen_method())
-        return self._catalog.resolve(spec, self._fitted.kind)
+            readings = self._readings(automatic=True)
+            return self._bind(readings.first.recommended(readings.methods[0]), automatic=True)
+        try:
+            return self._bind(spec, automatic=False)
+        except UnsuitedTestError as refusal:
+            try:  # The recommended test's label, and its members', can be asked for by name.
+                return self._bind(spec, automatic=True)
+            except UnsuitedTestError:
+                raise refusal from None
+
+    def _bind(self, spec: TestSpec, automatic: bool) -> Test:
+        reading = self._readings(automatic).first
+        test = self._catalog.resolve(spec, reading.kind)
+        reading.vet_test(test)
+        return replace(test, automatic=automatic)
 
     def _expand(self, statistics: TestSpec | Iterable[TestSpec] | None) -> list[TestSpec]:
         if statistics is None:
-            return [self.statistic, "auto", *self._fitted.default_tests(self._chosen_method())]
+            named = self._readings(automatic=False)
+            return [self.statistic, "auto", *named.first.default_tests(named.methods[0])]
         if _is_word(statistics, "all"):
             return ["auto", *self._catalog.names()]
         return (

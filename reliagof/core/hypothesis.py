@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from reliagof.core.arrays import lazy
 from reliagof.core.catalog import TestSpec
-from reliagof.core.result import FitSummary
+from reliagof.core.combination import Test
+from reliagof.core.result import FitSummary, GOFResult
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
 
@@ -25,7 +27,7 @@ class NullRequest:
 
 
 class Hypothesis(ABC):
-    """A model fitted to a sample. It is pickled with its estimator, and never changes once built."""
+    """A model fitted to a sample. It never changes once built."""
 
     model: str
     """Completes "the ... model"."""
@@ -40,6 +42,8 @@ class Hypothesis(ABC):
     """What lifetimes are measured in, for the axis of a plot."""
     uninformative: str | None = None
     """Why the sample cannot speak against the model, if so. Every p-value is then 1, with a warning."""
+    unread: str = ""
+    """The warning for a test of this hypothesis itself, by a method that its `readings` do not offer."""
 
     @abstractmethod
     def facts(self) -> Mapping[str, int | float | str]:
@@ -65,6 +69,24 @@ class Hypothesis(ABC):
         """Of the parameters that have one."""
         return {}
 
+    def arguments(self) -> dict[str, Any] | None:
+        """Keywords for the estimator's `fit` that give this hypothesis again, which are what a pickle holds.
+
+        They are plain arrays, dicts, lists and scalars. With None, the hypothesis itself is pickled.
+        """
+        return None
+
+    def readings(self, automatic: bool) -> Sequence["Hypothesis"]:
+        """The ways to read the sample, such as directions of rounding. A test takes their largest p-value.
+
+        `automatic` is true for the recommended test, and false for a named one. The readings share one `kind`, and
+        the first chooses the tests for all. Tests share a simulation where their readings are the same objects.
+        """
+        return (self,)
+
+    def vet_test(self, test: Test) -> None:  # noqa: B027
+        """Raise `UnsuitedTestError` if the test as a whole cannot see what it must, though each member is sound."""
+
     def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
         """Raise `UnsuitedTestError` if the statistic doesn't suit these data; otherwise any warning."""
         check = statistic.definition.check
@@ -77,6 +99,23 @@ class Hypothesis(ABC):
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
         """What a reader of the result should know, such as what the test cannot see."""
         return ()
+
+    def diagnosis(self, result: GOFResult) -> str:
+        """One sentence on why the model is rejected, if the family knows more than the statistic's own hint."""
+        return ""
+
+    def readings_for(self, automatic: bool) -> Sequence["Hypothesis"]:
+        """`readings`, found once."""
+        if automatic not in self._found_readings:
+            readings = tuple(self.readings(automatic))
+            if len(readings) == 1 and readings[0] is self:  # Keeping it would make a cycle, which holds on to memory.
+                return readings
+            self._found_readings[automatic] = readings
+        return self._found_readings[automatic]
+
+    @lazy
+    def _found_readings(self) -> dict[bool, Sequence["Hypothesis"]]:
+        return {}
 
     @lazy
     def summary(self) -> FitSummary:

@@ -1,10 +1,11 @@
 """Runs numbered jobs in order, here or through joblib, with a progress bar."""
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import joblib
 import numpy as np
@@ -12,32 +13,60 @@ from joblib.parallel import LokyBackend, get_active_backend
 
 T = TypeVar("T")
 Item = TypeVar("Item")
+Verbose = bool | Literal["auto"]
+"""Whether to show a progress bar. "auto" shows one on a terminal, if the run is going to be long."""
 
 # Worker processes take about this long to start and import the library, so shorter runs do without them.
 STARTUP_SECONDS = 2.0
 TASK_SECONDS = 0.25
+PATIENCE_SECONDS = 3.0
 
 
 def run_jobs(
-    job: Callable[[int], T], count: int, *, n_jobs: int | None = None, progress: str | None = None
+    job: Callable[[int], T],
+    count: int,
+    *,
+    n_jobs: int | None = None,
+    progress: str | None = None,
+    verbose: Verbose = True,
 ) -> Iterator[T]:
     """Yield ``job(0), ..., job(count - 1)``. Where a job runs never changes its result.
 
-    `job` is pickled for workers. `progress` is the title of a progress bar, if one is wanted.
+    `job` is pickled for workers. `progress` is the title of a progress bar, and `verbose` says when to show it.
     """
-    return map_jobs(job, range(count), n_jobs=n_jobs, progress=progress)
+    return map_jobs(job, range(count), n_jobs=n_jobs, progress=progress, verbose=verbose)
 
 
 def map_jobs(
-    job: Callable[[Item], T], items: Sequence[Item], *, n_jobs: int | None = None, progress: str | None = None
+    job: Callable[[Item], T],
+    items: Sequence[Item],
+    *,
+    n_jobs: int | None = None,
+    progress: str | None = None,
+    verbose: Verbose = True,
 ) -> Iterator[T]:
     """As `run_jobs`, for any items. A worker is sent only the items that it runs."""
     results = _run(job, items, n_jobs)
-    if progress is None:
+    if progress is None or not verbose:
         return results
+    if verbose == "auto":
+        return _with_bar_if_slow(results, len(items), progress) if sys.stderr and sys.stderr.isatty() else results
     from tqdm.auto import tqdm
 
     return iter(tqdm(results, total=len(items), desc=progress, unit="block"))
+
+
+def _with_bar_if_slow(results: Iterator[T], count: int, title: str) -> Iterator[T]:
+    """The results, with a bar from the moment that their pace foretells a wait. It leaves no trace."""
+    started = time.perf_counter()
+    for done, result in enumerate(results, 1):
+        yield result
+        elapsed = time.perf_counter() - started
+        if done < count and elapsed > PATIENCE_SECONDS / 6 and elapsed * count / done > PATIENCE_SECONDS:
+            from tqdm import tqdm
+
+            yield from tqdm(results, initial=done, total=count, desc=title, unit="block", leave=False)
+            return
 
 
 def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) -> Iterator[T]:

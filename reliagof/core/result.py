@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from scipy.special import betaincinv
 
 from reliagof._version import __version__
 from reliagof.core.arrays import FloatArray
 from reliagof.core.statistic import Side
+from reliagof.core.stopping import FULL_RUN, binomial_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,6 +80,8 @@ class GOFResult:
         As `random_state`, it repeats the result.
     n_resamples, n_failed : int
         Null samples used, and how many of them gave no value. Those count as extreme.
+    stopped_early : bool
+        Whether ``n_resamples="auto"`` settled the verdict short of the full run.
     critical_values : (float, float)
         The model is rejected when the statistic is outside this range. An open end is infinite.
     null_distribution : ndarray or None
@@ -90,6 +92,8 @@ class GOFResult:
         For a combination, each member's `label`, `statistic`, `pvalue`, `side` and `suggests`.
     suggests : str
         What an extreme value of this statistic, on this side, points to; empty if nothing in particular.
+    diagnosis : str
+        For a rejection, what the family can tell of its cause, such as which system stands out; often empty.
     warnings, notes : tuple of str
         Reasons to distrust the result, and other things to know about it.
 
@@ -112,11 +116,13 @@ class GOFResult:
     seed: int
     n_resamples: int = 0
     n_failed: int = 0
+    stopped_early: bool = False
     critical_values: tuple[float, float] = (-math.inf, math.inf)
     null_distribution: FloatArray | None = None
     null_weights: FloatArray | None = None
     members: tuple[Member, ...] = ()
     suggests: str = ""
+    diagnosis: str = ""
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     _fit: FitSummary = field()
@@ -136,11 +142,7 @@ class GOFResult:
         """A 95% Clopper-Pearson interval for the p-value that endless replicates would give."""
         if not self._simulated:
             return self.pvalue, self.pvalue
-        tails, total = 2 if self.side == "two-sided" else 1, self.n_resamples
-        extreme = round(self.pvalue / tails * (total + 1)) - 1
-        low = float(betaincinv(extreme, total - extreme + 1, 0.025)) if extreme > 0 else 0.0
-        high = float(betaincinv(extreme + 1, total - extreme, 0.975)) if extreme < total else 1.0
-        return min(self.pvalue, tails * low), min(1.0, tails * high)
+        return binomial_limits(self.pvalue, self.side, self.n_resamples, 0.025)
 
     @property
     def verdict(self) -> str:
@@ -199,12 +201,19 @@ class GOFResult:
     def _simulated(self) -> bool:
         return self.n_resamples > 0 and self.null_weights is None
 
+    @property
+    def _most_resamples(self) -> int:
+        """How many replicates there would have been, had the verdict needed them."""
+        return FULL_RUN if self.stopped_early else self.n_resamples
+
     def _rejection_region(self) -> str:
         ends = zip(("below", "above"), self.critical_values, strict=True)
         region = " or ".join(f"{word} {value:.4g}" for word, value in ends if math.isfinite(value))
         return f" (rejects {region})" if region else ""
 
     def _diagnosis(self) -> str:
+        if self.diagnosis:
+            return f" {self.diagnosis.strip()}"
         if not self.members:
             return f" This suggests {self.suggests}." if self.suggests else ""
         smallest = min(member.pvalue for member in self.members)

@@ -16,6 +16,7 @@ class Stream(IntEnum):
     OBSERVED = 1
     SETUP = 2
     ALTERNATIVES = 3
+    LOOKS = 4
 
 
 def check_random_state(random_state: object) -> None:

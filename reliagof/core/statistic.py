@@ -76,6 +76,8 @@ class BoundStatistic:
     settings: tuple[tuple[str, Any], ...]
     label: str = field(compare=False)
     side: Side = field(compare=False)
+    automatic: bool = field(default=False, compare=False)
+    """Whether it is run on the readings of the recommended test."""
 
     @property
     def title(self) -> str:

@@ -1,13 +1,12 @@
-"""Runs tests on a fitted hypothesis: vets them, simulates once, and assembles their results."""
+"""Runs tests on one reading of a sample: vets them, simulates once, and assembles their results."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, read_only
+from reliagof.core.arrays import FloatArray, lazy, read_only
 from reliagof.core.combination import BoundCombination, Calibrated, Columns, Test
 from reliagof.core.empirical import EmpiricalLaw, acceptance_range, pvalue_from_tails
 from reliagof.core.engine import Settings, null_values
@@ -16,6 +15,7 @@ from reliagof.core.result import GOFResult, Member
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.seeds import Stream, generator
 from reliagof.core.statistic import BoundStatistic, Law
+from reliagof.core.stopping import LOOKS, pvalue_bounds
 from reliagof.exceptions import UnsuitedTestError
 
 ASYMPTOTIC = "asymptotic"
@@ -34,23 +34,29 @@ class Trial:
     """Tests of one hypothesis by one method. `admit` each test, then `run` them together."""
 
     def __init__(self, hypothesis: Hypothesis, method: str, settings: Settings, alpha: float) -> None:
-        self._hypothesis, self._method, self._settings, self._alpha = hypothesis, method, settings, alpha
+        self.hypothesis, self._method, self._settings, self._alpha = hypothesis, method, settings, alpha
         self._admitted: list[_Admitted] = []
         self._observed: Columns = {}
         self._calibrated: list[Calibrated] = []
+        self._results: list[GOFResult] = []
+        self._glance: list[float] = []
         if not hypothesis.uninformative:
             self._batch = hypothesis.observed(generator(settings.seed, Stream.OBSERVED))
 
-    def admit(self, test: Test) -> None:
-        """Add a test, or raise `UnsuitedTestError`."""
-        if self._hypothesis.uninformative:
-            self._admitted.append(_Admitted(test, (self._hypothesis.uninformative,)))
-            return
+    @property
+    def has_run(self) -> bool:
+        return bool(self._results)
+
+    def admit(self, test: Test) -> int:
+        """Add a test and return its place among the results, or raise `UnsuitedTestError`."""
+        if self.hypothesis.uninformative:
+            self._admitted.append(_Admitted(test, (self.hypothesis.uninformative,)))
+            return len(self._admitted) - 1
         cautions = []
         for leaf in test.leaves:
             try:
                 with np.errstate(all="ignore"):
-                    caution = self._hypothesis.vet(leaf, self._batch, self._method)
+                    caution = self.hypothesis.vet(leaf, self._batch, self._method)
             except UnsuitedTestError as error:
                 raise UnsuitedTestError(f"{leaf.label} cannot be used: {error}") from None
             cautions += [f"{leaf.label}: {caution}"] if caution else []
@@ -60,33 +66,49 @@ class Trial:
                 raise UnsuitedTestError(f"{leaf.label} has no value on these data. Choose another test.")
         law = self._closed_law(test) if self._method == ASYMPTOTIC else None
         self._admitted.append(_Admitted(test, tuple(cautions), law))
+        return len(self._admitted) - 1
 
-    def run(self, simulate: Simulate = null_values) -> list[GOFResult]:
-        """The admitted tests' results, in order. Trials that share a null law can share what `simulate` gives."""
-        if self._hypothesis.uninformative:
+    def run(self, simulate: Simulate, strictest: float) -> list[GOFResult]:
+        """The admitted tests' results, found once. An early stop settles each level from `strictest` to alpha."""
+        if self._results:
+            return self._results
+        if self.hypothesis.uninformative:
             basis = "the data alone: no other sample is possible"
-            return [self._result(a, statistic=np.nan, pvalue=1.0, basis=basis) for a in self._admitted]
-        if self._method == ASYMPTOTIC:
-            return [self._from_law(admitted) for admitted in self._admitted]
-        return self._from_samples(simulate) if self._admitted else []
+            self._results = [self._result(a, statistic=np.nan, pvalue=1.0, basis=basis) for a in self._admitted]
+        elif self._method == ASYMPTOTIC:
+            self._results = [self._from_law(admitted) for admitted in self._admitted]
+        else:
+            early = self._stop_early(simulate, strictest) if self._settings.stop_early and self._draws else None
+            self._calibrated = early or self._calibrate(self._observed, simulate)
+            pairs = zip(self._admitted, self._calibrated, strict=True)
+            self._results = [self._from_pool(*pair, stopped_early=early is not None) for pair in pairs]
+        return self._results
+
+    def glance(self, simulate: Simulate) -> list[float]:
+        """An upper bound on each admitted test's p-value, from the first look alone."""
+        if not self._draws:
+            return [1.0] * len(self._admitted)
+        self._glance = self._glance or [pvalue_bounds(calibrated)[1] for calibrated in next(self._looks(simulate))]
+        return self._glance
 
     def calibrate_for_others(self) -> list[Calibrated]:
         """The admitted tests' null laws, for other samples that share them.
 
         A NaN, which counts in every tail, holds the observed sample's place in the pool.
         """
-        return self._calibrate({leaf: np.array([np.nan]) for leaf in self._observed})[1]
+        return self._calibrate({leaf: np.array([np.nan]) for leaf in self._observed}, null_values)
 
-    def adjust(self, pvalues: FloatArray) -> FloatArray:
+    def adjusted_pvalues(self) -> FloatArray:
         """Family-wise p-values for the results of `run`.
 
         Each is the chance that the smallest of all the p-values is as small (Westfall and Young 1993).
         Without a joint simulation they are Holm's.
         """
+        pvalues = np.array([result.pvalue for result in self._results])
         if not self._calibrated:
             from statsmodels.stats.multitest import multipletests
 
-            return multipletests(pvalues, method="holm")[1] if len(pvalues) else pvalues
+            return multipletests(pvalues, method="holm")[1]
         smallest = np.ones(len(self._calibrated[0].law.values))
         for calibrated in self._calibrated:
             smallest = np.minimum(smallest, calibrated.law.pvalue(calibrated.law.values, calibrated.test.side))
@@ -122,35 +144,55 @@ class Trial:
             critical_values=acceptance_range(critical_value, self._alpha, test.side),
         )
 
-    def _from_samples(self, simulate: Simulate) -> list[GOFResult]:
-        description, self._calibrated = self._calibrate(self._observed, simulate)
-        return list(map(partial(self._from_pool, description), self._admitted, self._calibrated))
+    @lazy
+    def _leaves(self) -> list[BoundStatistic]:
+        return [leaf for admitted in self._admitted for leaf in admitted.test.leaves]
 
-    def _calibrate(self, observed: Columns, simulate: Simulate = null_values) -> tuple[str, list[Calibrated]]:
-        leaves = [leaf for admitted in self._admitted for leaf in admitted.test.leaves]
-        settings = self._settings
-        rng = generator(settings.seed, Stream.SETUP)
-        source = self._hypothesis.null(NullRequest(self._method, settings.n_resamples, leaves, rng))
-        null = simulate(source, leaves, settings)
+    @lazy
+    def _source(self) -> Sampler | Enumeration:
+        rng = generator(self._settings.seed, Stream.SETUP)
+        return self.hypothesis.null(NullRequest(self._method, self._settings.n_resamples, self._leaves, rng))
+
+    @property
+    def _draws(self) -> bool:
+        """Whether the p-values come from random replicates."""
+        return not self.hypothesis.uninformative and self._method != ASYMPTOTIC and isinstance(self._source, Sampler)
+
+    def _calibrate(self, observed: Columns, simulate: Simulate) -> list[Calibrated]:
+        pool = _extend(observed, simulate(self._source, self._leaves, self._settings))
         # The observed sample comes first in the pool. An enumeration holds it already, so it adds no mass.
-        pool = {leaf: np.concatenate([observed[leaf], values]) for leaf, values in null.items()}
-        weights = np.append(0.0, source.weights) if isinstance(source, Enumeration) else None
-        return source.description, [Calibrated(admitted.test, pool, weights) for admitted in self._admitted]
+        weights = np.append(0.0, self._source.weights) if isinstance(self._source, Enumeration) else None
+        return [Calibrated(admitted.test, pool, weights) for admitted in self._admitted]
 
-    def _from_pool(self, description: str, admitted: _Admitted, calibrated: Calibrated) -> GOFResult:
+    def _looks(self, simulate: Simulate) -> Iterator[list[Calibrated]]:
+        pool = self._observed
+        for look, count in enumerate(np.diff(LOOKS, prepend=0).tolist()):
+            settings = replace(self._settings, n_resamples=count, look=look)
+            pool = _extend(pool, simulate(self._source, self._leaves, settings))
+            yield [Calibrated(admitted.test, pool) for admitted in self._admitted]
+
+    def _stop_early(self, simulate: Simulate, strictest: float) -> list[Calibrated] | None:
+        """The tests at the first look that settles them all, if one does."""
+        for look in self._looks(simulate):
+            if all(low > self._alpha or high <= strictest for low, high in map(pvalue_bounds, look)):
+                return look
+        return None
+
+    def _from_pool(self, admitted: _Admitted, calibrated: Calibrated, stopped_early: bool) -> GOFResult:
         law, whole = calibrated.law, _observe(calibrated)
         null = read_only(law.values[1:])
         n_failed = int(np.count_nonzero(np.isnan(null)))
         failures = f"{n_failed:,} replicates had no value and were counted as extreme, which raises the p-value."
         tails = 2 if whole.side == "two-sided" else 1
-        too_few = law.weights is None and tails / len(law.values) > self._alpha
+        too_few = law.weights is None and not stopped_early and tails / len(law.values) > self._alpha
         return self._result(
             admitted,
             notes=[failures] if n_failed else [],
             cautions=[f"{len(null)} replicates can never reject at alpha={self._alpha:g}."] if too_few else [],
             statistic=whole.statistic,
             pvalue=whole.pvalue,
-            basis=f"{len(null):,} {description}",
+            basis=f"{len(null):,} {self._source.description}",
+            stopped_early=stopped_early,
             n_resamples=len(null),
             n_failed=n_failed,
             critical_values=calibrated.critical_values(self._alpha),
@@ -163,7 +205,7 @@ class Trial:
     def _result(
         self, admitted: _Admitted, notes: Sequence[str] = (), cautions: Sequence[str] = (), **fields: Any
     ) -> GOFResult:
-        test, hypothesis = admitted.test, self._hypothesis
+        test, hypothesis = admitted.test, self.hypothesis
         return GOFResult(
             label=test.label,
             description=test.title,
@@ -176,6 +218,10 @@ class Trial:
             _fit=hypothesis.summary,
             **fields,
         )
+
+
+def _extend(pool: Columns, more: Columns) -> Columns:
+    return {leaf: np.concatenate([pool[leaf], values]) for leaf, values in more.items()}
 
 
 def _observe_members(calibrated: Calibrated) -> tuple[Member, ...]:

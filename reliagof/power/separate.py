@@ -35,11 +35,11 @@ class SeparateNulls:
         return (pvalues[:, None] <= self._levels[:, None]).sum(axis=2), np.isnan(pvalues).sum(axis=1), reasons[-1]
 
     def _test(self, model: BaseGOF, pvalues: FloatArray, reasons: list[str]) -> None:
-        trial, admitted = model._trial(float(self._levels[0])), []
+        trial, admitted = model._trial(float(self._levels.max())), []
         for position, spec in enumerate(self._specs):
             try:
                 trial.admit(model._resolve(spec))
                 admitted.append(position)
             except UnsuitedTestError as error:
                 reasons.append(str(error))
-        pvalues[admitted] = [result.pvalue for result in trial.run()]
+        pvalues[admitted] = [result.pvalue for result in trial.run(strictest=float(self._levels.min()))]

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from reliagof.core.combination import Columns, Test
 from reliagof.core.engine import Settings, null_values
 from reliagof.core.estimator import BaseGOF
+from reliagof.core.hearing import Hearing
 from reliagof.core.hypothesis import NullRequest
-from reliagof.core.parallel import map_jobs
+from reliagof.core.parallel import Verbose, map_jobs
 from reliagof.core.result import GOFResult
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.seeds import Stream, generator
 from reliagof.core.statistic import BoundStatistic
-from reliagof.core.trial import Trial
 
 Outcome = GOFResult | str
 """A result without its null distribution, or the reason why there is none."""
@@ -21,7 +21,7 @@ DATA_ERRORS = (ValueError, TypeError, ArithmeticError)
 
 
 def run_tests(
-    models: Sequence[BaseGOF], alpha: float, *, n_jobs: int | None, verbose: bool
+    models: Sequence[BaseGOF], alpha: float, *, n_jobs: int | None, verbose: Verbose
 ) -> Iterator[tuple[int, Outcome]]:
     """Each model's position and outcome. The models have the same settings, with an integer seed."""
     laws: dict[Hashable, list[int]] = {}
@@ -29,19 +29,19 @@ def run_tests(
         laws.setdefault(_null_law(model) or position, []).append(position)
     families = [[models[position] for position in positions] for positions in laws.values()]
     # Workers take whole families, unless there is only one: then they share its simulation.
-    job = _FamilyTest(alpha, n_jobs if len(families) == 1 else 1)
-    outcomes = map_jobs(job, families, n_jobs=n_jobs, progress="Testing groups" if verbose else None)
+    job = _FamilyTest(alpha, alpha / max(len(models), 1), n_jobs if len(families) == 1 else 1)
+    outcomes = map_jobs(job, families, n_jobs=n_jobs, progress="Testing groups", verbose=verbose)
     for found, positions in zip(outcomes, laws.values(), strict=True):
         yield from zip(positions, found, strict=True)
 
 
 def _null_law(model: BaseGOF) -> Hashable | None:
     """What a pivotal test's null law depends on."""
-    fitted = model._fitted
     try:
-        if fitted.uninformative or model._chosen_method() != "pivotal":
+        readings = model._readings(model._resolve(model.statistic).automatic)
+        if readings.first.uninformative or list(readings.methods) != ["pivotal"]:
             return None
-        source = fitted.null(NullRequest("pivotal", model.n_resamples, (), generator(0, Stream.SETUP)))
+        source = readings.first.null(NullRequest("pivotal", model._most_resamples, (), generator(0, Stream.SETUP)))
     except DATA_ERRORS:  # The test itself will say why.
         return None
     return (type(source), source.key) if isinstance(source, Sampler) and source.key is not None else None
@@ -52,22 +52,28 @@ class _FamilyTest:
     """The job that tests models with one null law. It holds their simulation itself, and needs no cache."""
 
     alpha: float
+    strictest: float
+    """The smallest level that a correction for so many tests can ask for."""
     n_jobs: int | None
 
     def __call__(self, models: Sequence[BaseGOF]) -> list[Outcome]:
         tests: dict[tuple[str, str], Test] = {}
         trials = [self._admit(model, tests) for model in models]
-        null: Columns = {}
+        nulls: dict[int | None, Columns] = {}
 
         def simulate(source: Sampler | Enumeration, leaves: list[BoundStatistic], settings: Settings) -> Columns:
-            if not null:  # The data can bear on which test is recommended, so all that were chosen are simulated.
+            settings = replace(settings, n_jobs=self.n_jobs, cache=False)
+            if len(models) == 1:  # It may have several readings, each with a null law of its own.
+                return null_values(source, leaves, settings)
+            if settings.look not in nulls:
+                # The data can bear on which test is recommended, so all that were chosen are simulated.
                 wanted = [leaf for test in tests.values() for leaf in test.leaves]
-                null.update(null_values(source, wanted, replace(settings, n_jobs=self.n_jobs, cache=False)))
-            return {leaf: null[leaf] for leaf in leaves}
+                nulls[settings.look] = null_values(source, wanted, settings)
+            return {leaf: nulls[settings.look][leaf] for leaf in leaves}
 
-        def run(trial: Trial) -> Outcome:
+        def run(trial: Hearing) -> Outcome:
             try:
-                return replace(trial.run(simulate)[0], null_distribution=None)
+                return replace(trial.run(simulate, self.strictest)[0], null_distribution=None)
             except DATA_ERRORS as error:
                 return str(error)
 
@@ -75,10 +81,10 @@ class _FamilyTest:
         trials.reverse()
         return [trial if isinstance(trial := trials.pop(), str) else run(trial) for _ in models]
 
-    def _admit(self, model: BaseGOF, tests: dict[tuple[str, str], Test]) -> Trial | str:
+    def _admit(self, model: BaseGOF, tests: dict[tuple[str, str], Test]) -> Hearing | str:
         try:
             trial, test = model._trial(self.alpha), model._resolve(model.statistic)
-            key = (model._fitted.kind, test.label)
+            key = (model._readings(test.automatic).first.kind, test.label)
             test = tests.get(key, test)  # A user's own statistic is a new one each time that it is resolved.
             trial.admit(test)
         except DATA_ERRORS as error:
