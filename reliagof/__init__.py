@@ -3,6 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
+from reliagof import _stored as _stored  # Its import hook lets old pickles open.
 from reliagof._version import __version__ as __version__
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from reliagof._stored import Stored
 from reliagof.core.arrays import FloatArray
 from reliagof.core.empirical import EmpiricalLaw, acceptance_range
 from reliagof.core.labels import MAX_DEPTH, format_label
@@ -21,7 +22,7 @@ SHARPNESS = 2.5
 
 
 @dataclass(frozen=True, init=False)
-class Combination:
+class Combination(Stored):
     """Several statistics joined into one test, calibrated on the same simulation as its members.
 
     The observed sample is standardised or ranked together with the replicates, so the combination is exact

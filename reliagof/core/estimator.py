@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
-from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
 from reliagof.core.catalog import Catalog, TestSpec
@@ -17,6 +15,7 @@ from reliagof.core.hearing import Hearing, Readings
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.core.options import NONE, integer, number, one_of
 from reliagof.core.parallel import Verbose
+from reliagof.core.refitting import Refittable
 from reliagof.core.report import GOFReport
 from reliagof.core.result import GOFResult
 from reliagof.core.seeds import RandomState, check_random_state, to_seed
@@ -35,7 +34,7 @@ _SETTINGS = {
 }
 
 
-class BaseGOF(BaseEstimator):
+class BaseGOF(Refittable):
     """A model that can be fitted and tested.
 
     A family gives its `_catalog`, an ``__init__`` that only stores, a ``fit`` that ends in
@@ -43,7 +42,6 @@ class BaseGOF(BaseEstimator):
     """
 
     _catalog: ClassVar[Catalog]
-    _doubts: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -70,13 +68,14 @@ class BaseGOF(BaseEstimator):
     @property
     def params_(self) -> pd.Series:
         """The fitted parameters."""
-        return pd.Series(self._fitted.params, dtype=float)
+        return pd.Series(self._record["params"] if self._record else self._fitted.params, dtype=float)
 
     @property
     def bse_(self) -> pd.Series:
         """The parameters' large-sample standard errors; NaN where there is none."""
-        fit = self._fitted.summary
-        return pd.Series(fit.standard_errors, index=list(fit.params), dtype=float)
+        stored = self._record["standard_errors"] if self._record else None
+        errors = self._fitted.summary.standard_errors if stored is None else stored
+        return pd.Series(errors, index=self.params_.index, dtype=float)
 
     def test(self, alpha: float = 0.05) -> GOFResult:
         """Test the fitted model with `statistic`.
@@ -199,24 +198,16 @@ class BaseGOF(BaseEstimator):
 
         return compare(self._fitted)
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return "_hypothesis" in self.__dict__
-
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.one_d_array = True
         tags.input_tags.positive_only = True
         return tags
 
-    @property
-    def _fitted(self) -> Hypothesis:
-        if not self.__sklearn_is_fitted__():
-            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit(data) first.")
-        return self._hypothesis
-
     def _forget(self) -> None:
         """Begin a fit: check the settings, and drop the last fit so that a failure cannot leave it behind."""
-        for name in ("_hypothesis", "_doubts", "llf_", "n_obs_"):
+        self._drop()
+        for name in ("llf_", "n_obs_"):
             self.__dict__.pop(name, None)
         self._check_settings()
         if not _is_word(self.statistic, "auto"):
@@ -226,8 +217,8 @@ class BaseGOF(BaseEstimator):
         """End a fit. The reader's doubts about the table `X`, and any others, become warnings of every result."""
         attrs = getattr(X, "attrs", None)
         read = (attrs.get("warnings") or ()) if isinstance(attrs, dict) else ()
-        self._doubts = tuple(dict.fromkeys(map(str, [*([read] if isinstance(read, str) else read), *doubts])))
-        self._hypothesis = hypothesis
+        texts = [*([read] if isinstance(read, str) else read), *doubts]
+        self._keep(hypothesis, tuple(dict.fromkeys(map(str, texts))))
         self.llf_ = float(hypothesis.llf)
         self.n_obs_ = int(hypothesis.n_obs)
         return self

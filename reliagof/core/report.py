@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from reliagof._stored import Stored
 from reliagof._version import __version__
 from reliagof.core.labels import parse_label
 from reliagof.core.result import FitSummary, GOFResult, json_ready, word_remarks, word_verdict
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from reliagof.core.summary import TextSummary
 
 
-class GOFReport(Mapping[str, GOFResult]):
+class GOFReport(Stored, Mapping[str, GOFResult]):
     """Several tests of one sample, from one simulation: a mapping from label to `GOFResult`.
 
     Among many tests some will reject by chance, so the verdict rests on family-wise adjusted p-values.

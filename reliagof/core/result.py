@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from reliagof._stored import Stored
 from reliagof._version import __version__
 from reliagof.core.arrays import FloatArray
 from reliagof.core.statistic import Side
@@ -59,7 +60,7 @@ class Member:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class GOFResult:
+class GOFResult(Stored):
     """The outcome of one goodness-of-fit test.
 
     Attributes
@@ -193,6 +194,13 @@ class GOFResult:
             f"GOFResult(label={self.label!r}, statistic={self.statistic:.6g}, "
             f"pvalue={self.pvalue:.4g}, reject={self.reject})"
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_fit": vars(self._fit), "members": [vars(member) for member in self.members]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fit, *members = (part if isinstance(part, dict) else vars(part) for part in (state["_fit"], *state["members"]))
+        super().__setstate__(state | {"_fit": FitSummary(**fit), "members": tuple(Member(**m) for m in members)})
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()

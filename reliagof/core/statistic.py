@@ -7,6 +7,7 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
+from reliagof._stored import Stored
 from reliagof.core.arrays import FloatArray, IntArray, read_only
 from reliagof.core.labels import NAME
 from reliagof.core.options import Domain, one_of
@@ -103,7 +104,7 @@ class BoundStatistic:
 
 
 @dataclass(frozen=True)
-class Statistic:
+class Statistic(Stored):
     """A test statistic of your own, usable wherever a label is.
 
     Parameters
