@@ -127,8 +127,7 @@ class BaseGOF(Refittable):
                 skipped[aliases.get(spelling, spelling)] = str(error)
         if not tests:
             raise UnsuitedTestError(" ".join(["There is no test to run.", *list(dict.fromkeys(skipped.values()))[:3]]))
-        results = trial.run(strictest=alpha / len(tests))
-        report = GOFReport(results, trial.adjusted_pvalues(), skipped=skipped, aliases=aliases)
+        report = GOFReport(*trial.run_as_family(), skipped=skipped, aliases=aliases)
         for text in report.warnings:
             warn(text)
         return report

@@ -85,20 +85,24 @@ class Hearing:
         """
         return [self._decide(case, simulate, strictest or self._alpha) for case in self._cases]
 
-    def adjusted_pvalues(self) -> list[float]:
-        """Family-wise p-values for the results of `run`.
-
-        Tests with the same readings are adjusted together under each, and Bonferroni's factor joins such sets.
-        """
-        sets = len({tuple(map(id, case.readings.hypotheses)) for case in self._cases})
-        adjusted = {trial: trial.adjusted_pvalues() for trial in self._trials.values() if trial.has_run}
-        largest = [max(adjusted[t][place] for t, place in case.places if t.has_run) for case in self._cases]
-        return np.minimum(1.0, sets * np.array(largest)).tolist()
-
     def calibrate_for_others(self) -> list[Calibrated]:
         """The admitted tests' null laws, for other samples that share them. There must be a single reading."""
         [trial] = self._trials.values()
         return trial.calibrate_for_others()
+
+    def run_as_family(self) -> tuple[list[GOFResult], list[float]]:
+        """The results, and their family-wise p-values."""
+        results = self.run(strictest=self._alpha / len(self._cases) / self._count_sets())
+        return results, self._adjusted_pvalues()
+
+    def _adjusted_pvalues(self) -> list[float]:
+        """Tests with the same readings are adjusted together under each, and Bonferroni's factor joins such sets."""
+        adjusted = {trial: trial.adjusted_pvalues() for trial in self._trials.values() if trial.has_run}
+        largest = [max(adjusted[t][place] for t, place in case.places if t.has_run) for case in self._cases]
+        return np.minimum(1.0, self._count_sets() * np.array(largest)).tolist()
+
+    def _count_sets(self) -> int:
+        return len({tuple(map(id, case.readings.hypotheses)) for case in self._cases})
 
     def _decide(self, case: "_Case", simulate: Simulate, strictest: float) -> GOFResult:
         """A test's result. Which readings it passes over does not depend on the other tests."""

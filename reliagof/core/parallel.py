@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
+from itertools import chain, islice
 from typing import Literal, TypeVar
 
 import joblib
@@ -88,12 +89,21 @@ def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) ->
         # The first job also pays for imports and tables, so it is no guide to the others.
         if workers > 1 and (done > 1 or threshold == 0) and fastest * (count - done) > threshold:
             per_task = max(1, int(min(TASK_SECONDS / fastest, (count - done) / (4 * workers))))
-            tasks = (items[first : first + per_task] for first in range(done, count, per_task))
-            parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)
             # Dask would keep a large argument on one worker, and lose it with that worker. A partial travels whole.
-            for results in parallel(joblib.delayed(partial(_run_task, job, task))() for task in tasks):
-                yield from results
+            tasks = (partial(_run_task, job, items[first : first + per_task]) for first in range(done, count, per_task))
+            yield from chain.from_iterable(_dispatch(tasks, n_jobs, workers, backend.supports_return_generator))
             return
+
+
+def _dispatch(tasks: Iterator[Callable[[], T]], n_jobs: int, workers: int, streams: bool) -> Iterator[T]:
+    """The tasks' results in order. A backend that returns them only all at once gets the tasks in waves."""
+    calls = (joblib.delayed(task)() for task in tasks)
+    if streams:
+        yield from joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)(calls)
+        return
+    with joblib.Parallel(n_jobs=n_jobs, batch_size=1) as parallel:
+        while wave := list(islice(calls, 8 * workers)):
+            yield from parallel(wave)
 
 
 def _run_task(job: Callable[[Item], T], items: Sequence[Item]) -> list[T]:

@@ -83,9 +83,14 @@ class GOFReport(Stored, Mapping[str, GOFResult]):
     @property
     def verdict(self) -> str:
         """The conclusion in plain words."""
-        strongest = min(self.values(), key=lambda result: result.pvalue).label
-        evidence = f"p = {self.pvalue:.4g} for {strongest}, adjusted for {len(self)} tests"
-        return word_verdict(self._fit.model, self.reject, self.alpha, evidence)
+        evidence = f"p = {self.pvalue:.4g}" + (f", adjusted for {len(self)} tests" if len(self) > 1 else "")
+        verdict = word_verdict(self._fit.model, self.reject, self.alpha, evidence)
+        if not self.reject:
+            return verdict
+        # Of tests that tie, the first that can say why is heard.
+        strongest = min(self.values(), key=lambda result: (self.pvalues_adjusted[result.label], not result._reason))
+        named = f" The strongest evidence comes from {strongest.label}: {strongest.description}."
+        return verdict + (strongest._reason or named)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -100,20 +105,23 @@ class GOFReport(Stored, Mapping[str, GOFResult]):
         """The data, the fit, the tests and the verdict, as a statsmodels `Summary` (text, HTML, LaTeX)."""
         from reliagof.core.summary import Table, TextSummary
 
-        first = self._first
         tests = [
-            [label, f"{result.statistic:.6g}", f"{result.pvalue:.4g}", f"{self.pvalues_adjusted[label]:.4g}"]
-            for label, result in self.items()
+            [
+                f"{label}: {r.description}",
+                f"{r.statistic:.6g}",
+                f"{r.pvalue:.4g}",
+                f"{self.pvalues_adjusted[label]:.4g}",
+            ]
+            for label, r in self.items()
         ]
-        basis = f"{first.basis}; seed {first.seed}" if first.n_resamples else "each test's own law"
         tables = [
             *self._fit.tables(),
-            Table([["Method", f"{first.method}: {basis}"]]),
+            Table(self._word_methods()),
             Table(tests, ["Test", "Statistic", "p-value", "Adjusted"]),
         ]
         notes = tuple(dict.fromkeys(text for result in self.values() for text in result.notes))
-        remarks = [*word_remarks(self.warnings, notes), *self._word_skipped()]
-        return TextSummary(self._fit.title, tables, [self.verdict, *remarks])
+        closing = [*word_remarks((), notes), *self._word_skipped()]
+        return TextSummary(self._fit.title, tables, closing, lead=[self.verdict, *word_remarks(self.warnings, ())])
 
     def to_dict(self) -> dict[str, Any]:
         """The report, ready for JSON. A number that is not finite becomes None."""
@@ -148,6 +156,17 @@ class GOFReport(Stored, Mapping[str, GOFResult]):
                 "side": result.side,
             }
             for label, result in self.items()
+        ]
+
+    def _word_methods(self) -> list[list[str]]:
+        """One row per source of p-values. There are several if the tests read the sample in different ways."""
+        labels: dict[str, list[str]] = {}
+        for label, result in self.items():
+            basis = f"{result.basis}; seed {result.seed}" if result.n_resamples else "each test's own law"
+            labels.setdefault(f"{result.method}: {basis}", []).append(label)
+        return [
+            ["Method", f"{text} (for {', '.join(own)})" if labels.keys() - {text} else text]
+            for text, own in labels.items()
         ]
 
     def _word_skipped(self) -> list[str]:

@@ -57,6 +57,12 @@ class Member:
     pvalue: float
     side: Side
     suggests: str
+    description: str = ""
+
+    @property
+    def name(self) -> str:
+        """Its label, and what that stands for."""
+        return f"{self.label}: {self.description}" if self.description else self.label
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -90,7 +96,7 @@ class GOFResult(Stored):
     null_weights : ndarray or None
         The null samples' probabilities, if they were enumerated instead of drawn.
     members : tuple
-        For a combination, each member's `label`, `statistic`, `pvalue`, `side` and `suggests`.
+        For a combination, each member's `label`, `description`, `statistic`, `pvalue`, `side` and `suggests`.
     suggests : str
         What an extreme value of this statistic, on this side, points to; empty if nothing in particular.
     diagnosis : str
@@ -127,6 +133,7 @@ class GOFResult(Stored):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     _fit: FitSummary = field()
+    _leader: int | None = None
 
     @property
     def reject(self) -> bool:
@@ -151,7 +158,7 @@ class GOFResult(Stored):
         verdict = word_verdict(self._fit.model, self.reject, self.alpha, f"p = {self.pvalue:.4g}")
         low, high = self.pvalue_interval
         if self.reject:
-            verdict += self._diagnosis()
+            verdict += self._reason
         if low < self.alpha < high:
             verdict += " The p-value is within simulation error of the level: more replicates would settle it."
         return verdict
@@ -169,9 +176,10 @@ class GOFResult(Stored):
         if self._simulated:
             low, high = self.pvalue_interval
             test.append(["Monte Carlo", f"95% interval for the p-value {low:.3g} to {high:.3g}; seed {self.seed}"])
-        members = [[m.label, f"{m.statistic:.6g}", f"{m.pvalue:.4g}"] for m in self.members]
+        members = [[m.name, f"{m.statistic:.6g}", f"{m.pvalue:.4g}"] for m in self.members]
         tables = [*self._fit.tables(), Table(test), Table(members, ["Member", "Statistic", "p-value alone"])]
-        return TextSummary(self._fit.title, tables, [self.verdict, *word_remarks(self.warnings, self.notes)])
+        lead = [self.verdict, *word_remarks(self.warnings, ())]
+        return TextSummary(self._fit.title, tables, word_remarks((), self.notes), lead=lead)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the null distribution, ready for JSON. A number that is not finite becomes None."""
@@ -180,7 +188,7 @@ class GOFResult(Stored):
             "method basis n_resamples n_failed seed warnings notes"
         )
         own = {name: getattr(self, name) for name in names.split()}
-        members = [asdict(member) for member in self.members]
+        members = [{k: v for k, v in asdict(member).items() if k != "description"} for member in self.members]
         return json_ready({**self._fit.to_dict(), **own, "members": members, "version": __version__})
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -219,16 +227,17 @@ class GOFResult(Stored):
         region = " or ".join(f"{word} {value:.4g}" for word, value in ends if math.isfinite(value))
         return f" (rejects {region})" if region else ""
 
-    def _diagnosis(self) -> str:
+    @property
+    def _reason(self) -> str:
+        """The sentence that follows a rejection, if there is any to give."""
         if self.diagnosis:
             return f" {self.diagnosis.strip()}"
         if not self.members:
             return f" This suggests {self.suggests}." if self.suggests else ""
-        smallest = min(member.pvalue for member in self.members)
-        # Several tie when each is beyond all its replicates.
-        leaders = [m for m in self.members if m.pvalue == smallest]
-        evidence = [m.label + (f", which suggests {m.suggests}" if m.suggests else "") for m in leaders]
-        return f" The strongest evidence comes from {'; and from '.join(evidence)}."
+        leader = min(self.members, key=lambda m: m.pvalue) if self._leader is None else self.members[self._leader]
+        if leader.suggests:
+            return f" The strongest evidence suggests {leader.suggests}."
+        return f" The strongest evidence comes from {leader.name}."
 
 
 def word_verdict(model: str, reject: bool, alpha: float, evidence: str) -> str:

@@ -13,6 +13,10 @@ LOOKS = (199, 399, 799, 1599, 3199)
 FULL_RUN = 9999
 RISK = 1e-3
 """Of a verdict other than the full run's. Each look has an equal share of it."""
+STOPPED_EARLY = (
+    f"The simulation stopped once the verdict was settled. The risk that {FULL_RUN:,} replicates would give another "
+    f"verdict is about 1 in {1 / RISK:,.0f} at most, but the p-value is rougher."
+)
 
 
 def binomial_limits(pvalue: float, side: str, n_resamples: int, risk: float) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from reliagof.core.result import GOFResult, Member
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.seeds import Stream, generator
 from reliagof.core.statistic import BoundStatistic, Law
-from reliagof.core.stopping import LOOKS, pvalue_bounds
+from reliagof.core.stopping import LOOKS, STOPPED_EARLY, pvalue_bounds
 from reliagof.exceptions import UnsuitedTestError
 
 ASYMPTOTIC = "asymptotic"
@@ -185,9 +185,10 @@ class Trial:
         failures = f"{n_failed:,} replicates had no value and were counted as extreme, which raises the p-value."
         tails = 2 if whole.side == "two-sided" else 1
         too_few = law.weights is None and not stopped_early and tails / len(law.values) > self._alpha
+        members = _observe_members(calibrated)
         return self._result(
             admitted,
-            notes=[failures] if n_failed else [],
+            notes=[failures] * bool(n_failed) + [STOPPED_EARLY] * stopped_early,
             cautions=[f"{len(null)} replicates can never reject at alpha={self._alpha:g}."] if too_few else [],
             statistic=whole.statistic,
             pvalue=whole.pvalue,
@@ -198,7 +199,8 @@ class Trial:
             critical_values=calibrated.critical_values(self._alpha),
             null_distribution=null,
             null_weights=None if law.weights is None else read_only(law.weights[1:]),
-            members=_observe_members(calibrated),
+            members=members,
+            _leader=_leader(members, calibrated) if members and whole.pvalue <= self._alpha else None,
             suggests=whole.suggests,
         )
 
@@ -230,6 +232,22 @@ def _observe_members(calibrated: Calibrated) -> tuple[Member, ...]:
     return tuple(replace(member, suggests=in_company.get(member.label, member.suggests)) for member in members)
 
 
+def _leader(members: Sequence[Member], calibrated: Calibrated) -> int:
+    """The member with the strongest evidence.
+
+    Those beyond all their replicates tie. Then one that points to a cause by itself leads, and next the farthest.
+    """
+
+    def strength(place: int) -> tuple[float, bool, float]:
+        member, law = members[place], calibrated.members[place].law
+        least = (2 if member.side == "two-sided" else 1) / len(law.values) if law.weights is None else 0.0
+        if member.pvalue > 1.5 * least:
+            return -member.pvalue, bool(member.suggests), 0.0
+        return 0.0, bool(_observe(calibrated.members[place]).suggests), law.excess(member.statistic)
+
+    return max(range(len(members)), key=strength)
+
+
 def _observe(calibrated: Calibrated) -> Member:
     """How the observed sample, which is first in the pool, stands in a test."""
     law = calibrated.law
@@ -244,4 +262,4 @@ def _stand(test: Test, value: float, lower: Any, upper: Any) -> Member:
     if not isinstance(test, BoundCombination):
         nearer = "upper" if upper <= lower else "lower"
         suggests = test.suggests.get(nearer if test.side == "two-sided" else test.side, "")
-    return Member(test.label, value, pvalue, test.side, suggests)
+    return Member(test.label, value, pvalue, test.side, suggests, test.title)

@@ -1,7 +1,9 @@
 """Tests whose null law depends on no parameter: one simulation serves every sample of a size."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
@@ -17,6 +19,7 @@ from reliagof.lifetimes.estimator import LifetimeGOF
 from reliagof.lifetimes.ordered import OrderedHypothesis
 from reliagof.power.censoring import TypeII
 from reliagof.power.design import Design
+from reliagof.power.separate import SeparateNulls
 
 
 def fit_template(estimator: BaseGOF, n: int, censoring: TypeII) -> BaseGOF | None:
@@ -25,7 +28,12 @@ def fit_template(estimator: BaseGOF, n: int, censoring: TypeII) -> BaseGOF | Non
         return None
     times = -np.log1p(-(np.arange(n) + 0.5) / n) * (getattr(estimator, "scale", None) or 1.0)
     model = clone(estimator).fit(censoring.observe(np.random.default_rng(0), times))
-    return model if isinstance(model._fitted, OrderedHypothesis) and model._chosen_method() == "pivotal" else None
+    plain = isinstance(model._fitted, OrderedHypothesis) and _is_read_as_given(model)
+    return model if plain and model._chosen_method() == "pivotal" else None
+
+
+def _is_read_as_given(model: BaseGOF) -> bool:
+    return all(list(model._readings(automatic).hypotheses) == [model._fitted] for automatic in (False, True))
 
 
 def calibrate(template: BaseGOF, specs: Sequence[TestSpec]) -> list[Calibrated]:
@@ -47,7 +55,7 @@ class _Rule:
 
 
 class SharedNull:
-    """Tests a block of samples as one batch."""
+    """Tests a block of samples as one batch, but for those that a test would take to be rounded."""
 
     def __init__(self, template: BaseGOF, specs: Sequence[TestSpec], levels: FloatArray) -> None:
         assert isinstance(template._fitted, OrderedHypothesis)
@@ -61,12 +69,34 @@ class SharedNull:
             )
             for law in calibrate(template, specs)
         ]
+        enough = min(template._most_resamples, math.ceil(20 / levels[0]) - 1)
+        self._estimator = clone(template).set_params(n_resamples=enough)
+        self._separate = SeparateNulls(self._estimator, specs, levels)
         self._leaves = list(dict.fromkeys(leaf for rule in self._rules for leaf in rule.test.leaves))
 
     def __call__(self, design: Design, block: int, count: int) -> tuple[IntArray, IntArray, str]:
         """Each test's rejections at each level, the samples that it refused, and a reason for refusing."""
-        sample = self._hypothesis.sample
-        times = np.sort(design.rows(design.generator(block), count))[:, sample.n_left : design.n - sample.n_right]
+        rng = design.generator(block)
+        lives = np.sort(design.rows(rng, count))
+        tied = np.flatnonzero((lives[:, 1:] == lives[:, :-1]).any(axis=1))
+        samples = ((row, design.censoring.observe(rng, lives[row])) for row in tied)
+        rounded = {row: sample for row, sample in samples if self._seems_rounded(sample)}
+        rejected, refused = self._test_together(np.delete(lives, list(rounded), axis=0) if rounded else lives)
+        reason = "The samples hold ties, zeros or infinite times."
+        if not rounded:
+            return rejected, refused, reason
+        more_rejected, more_refused, other_reason = self._separate.test(list(rounded.values()), rng)
+        return rejected + more_rejected, refused + more_refused, other_reason or reason
+
+    def _seems_rounded(self, sample: Any) -> bool:
+        try:
+            return not _is_read_as_given(clone(self._estimator).fit(sample))
+        except ValueError:
+            return False
+
+    def _test_together(self, lives: FloatArray) -> tuple[IntArray, IntArray]:
+        sample, (count, n) = self._hypothesis.sample, lives.shape
+        times = lives[:, sample.n_left : n - sample.n_right]
         times = np.asfortranarray(times) if count > times.shape[1] else times  # As the null samples are laid out.
         usable = (times[:, 0] > 0) & (times[:, 0] < times[:, -1]) & (times[:, -1] < np.inf)
         values = np.full((len(self._rules), count), np.nan)
@@ -77,7 +107,7 @@ class SharedNull:
             ]
         lower, upper = np.stack([rule.limits for rule in self._rules], axis=1)
         rejected = (values[:, None] < lower) | (values[:, None] > upper)
-        return rejected.sum(axis=2), np.isnan(values).sum(axis=1), "The samples hold ties, zeros or infinite times."
+        return rejected.sum(axis=2), np.isnan(values).sum(axis=1)
 
     def _evaluate(self, times: FloatArray) -> Columns:
         """Each statistic's values, with NaN where a test of that sample alone would be refused."""

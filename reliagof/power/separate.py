@@ -1,6 +1,7 @@
 """Tests whose null law depends on the sample: each sample is fitted and simulated for, as a user's would be."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
@@ -25,8 +26,12 @@ class SeparateNulls:
         rng = design.generator(block)
         # Drawing the samples first keeps them the same whichever tests then use the generator.
         samples = [design.sample(rng) for _ in range(count)]
+        return self.test(samples, rng)
+
+    def test(self, samples: Sequence[Any], rng: np.random.Generator) -> tuple[IntArray, IntArray, str]:
+        """The same counts, for given samples."""
         model = clone(self._estimator).set_params(random_state=rng, n_jobs=1, verbose=False)
-        pvalues, reasons = np.full((len(self._specs), count), np.nan), [""]
+        pvalues, reasons = np.full((len(self._specs), len(samples)), np.nan), [""]
         for column, sample in zip(pvalues.T, samples, strict=True):
             try:
                 self._test(model.fit(sample), column, reasons)

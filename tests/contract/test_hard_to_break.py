@@ -75,7 +75,13 @@ def test_ctrl_c_ends_a_run_and_leaves_no_worker_and_no_file(tmp_path, busy_secon
     # Left alone, this would take many minutes.
     flags = ["--statistic", "lt3(m=1000)", "--resamples", "10000000", "--jobs", "2", "--report", "page.html"]
     command = [sys.executable, "-m", "reliagof", "weibull", AARSET, *flags]
-    with psutil.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+    # A background job ignores SIGINT, and its children would inherit that. A handler is not inherited.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        run = psutil.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    with run:
         try:
             wait_until(lambda: sum(child.cpu_times().user > busy_seconds for child in run.children()) >= 2)
             workers = run.children()

@@ -1,5 +1,8 @@
 import os
+import sys
+import time
 
+import joblib
 import numpy as np
 import pytest
 
@@ -81,6 +84,27 @@ def test_a_short_run_starts_no_worker():
 def test_verbose_shows_a_progress_bar(capsys):
     WeibullGOF(n_resamples=99, verbose=True).fit(XIE).test()
     assert "100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading", "sequential"])
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_every_backend_gives_the_same_bits(backend):
+    model = WeibullGOF("ad", n_resamples=60_000, random_state=0).fit(XIE)
+    NULL_CACHE.clear()
+    with joblib.parallel_config(backend=backend, n_jobs=2):
+        shared = model.test()
+    NULL_CACHE.clear()
+    np.testing.assert_array_equal(shared.null_distribution, model.test().null_distribution)
+
+
+@pytest.mark.parametrize(("terminal", "seconds", "shown"), [(True, 1, True), (True, 0.1, False), (False, 1, False)])
+def test_a_bar_appears_by_itself_for_a_long_run_on_a_terminal(capsys, monkeypatch, terminal, seconds, shown):
+    done = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setattr(time, "perf_counter", lambda: seconds * len(done))
+    jobs = parallel.run_jobs(lambda number: done.append(number) or number, 10, progress="Waiting", verbose="auto")
+    assert list(jobs) == list(range(10))
+    assert ("Waiting" in capsys.readouterr().err) == shown
 
 
 def test_failed_replicates_are_counted_and_raise_the_pvalue():

@@ -1,3 +1,6 @@
+import csv
+import io
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -82,3 +85,43 @@ def test_text_stays_text_in_html_and_latex():
     assert "<script>" not in summary.as_html()
     assert summary.as_html().count("&lt;script&gt;5% &amp; ") == 6
     assert summary.as_latex().count(r"5\% \& \textbackslash{}input\{x\}") == 6
+
+
+@pytest.mark.parametrize("run", ["test", "test_all"])
+def test_a_summary_leads_with_the_verdict_and_one_reason_in_words(run):
+    outcome = getattr(fitted("aarset", "auto"), run)()
+    summary = outcome.summary()
+    text = " ".join(str(summary).replace("=" * WIDTH, "").split())
+    assert text.startswith(f"Goodness of fit of the Weibull model {outcome.verdict}")
+    assert outcome.verdict.count(". ") == outcome.verdict.count("suggests") == 1
+    assert "bathtub" in outcome.verdict
+    assert "side=" not in outcome.verdict
+    assert "ad: Anderson-Darling" in text
+    for other in (summary.as_html(), summary.as_latex(), summary.as_csv()):
+        assert other.index("rejected") < other.index("Log-likelihood")
+
+
+def test_csv_reads_back_cell_for_cell():
+    result = WeibullGOF("ad", n_resamples=99).fit(np.random.default_rng(0).weibull(2, 2000)).test()
+    rows = list(csv.reader(io.StringIO(result.summary().as_csv())))
+    assert {len(row) for row in rows} == {3}
+    assert ["Units", "2,000", ""] in rows
+    assert [result.verdict, "", ""] in rows
+
+
+@pytest.mark.parametrize(
+    ("text", "guarded"),
+    [(text, True) for text in ("=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t1", "-1\n=2")]
+    + [(text, False) for text in ("-1.5", "-2e-07", "-", "-inf", 'a "b", c\nd', "a=b")],
+)
+def test_text_stays_text_in_csv(text, guarded):
+    rows = list(csv.reader(io.StringIO(TextSummary(text, [Table([[text, text]], [text, text])], []).as_csv())))
+    assert {cell for row in rows for cell in row if cell} == {"'" * guarded + text}
+
+
+def test_extra_text_shows_in_every_format_and_displaces_nothing():
+    summary = fitted("xie").test().summary()
+    summary.add_extra_txt(["Lot seven"])
+    summary.add_extra_txt(["Line two"])
+    for text in (summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()):
+        assert [text.count(part) for part in ("Lot seven", "Line two", "is not rejected", "only 18")] == [1] * 4
