@@ -75,13 +75,6 @@ class EmpiricalLaw:
             return -np.inf if tail == "lower" else np.inf
         return float(self._ordered[inwards][min(position, len(masses) - 1)])
 
-    def excess(self, x: float) -> float:
-        """How far out x is, in a measure that grows like -ln(p) for an exponential tail, even beyond all values."""
-        ordered = self._ordered if x >= self._ordered[len(self._ordered) // 2] else self._ordered[::-1]
-        near, far = ordered[[int(0.8 * (len(ordered) - 1)), int(0.98 * (len(ordered) - 1))]]
-        with np.errstate(all="ignore"):
-            return float(np.nan_to_num(np.abs((x - near) / (far - near))))
-
     def distance(self, x: FloatArray, scale: str) -> FloatArray:
         """How far each x is from the mean, in mean absolute ("mad") or standard ("sd") deviations."""
         center, mad, sd = self._moments

@@ -97,10 +97,13 @@ def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) ->
 
 def _dispatch(tasks: Iterator[Callable[[], T]], n_jobs: int, workers: int, streams: bool) -> Iterator[T]:
     """The tasks' results in order. A backend that returns them only all at once gets the tasks in waves."""
-    calls = (joblib.delayed(task)() for task in tasks)
     if streams:
-        yield from joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)(calls)
+        yield from joblib.Parallel(n_jobs=n_jobs, return_as="generator", batch_size=1)(
+            joblib.delayed(task)() for task in tasks
+        )
         return
+    # Such a backend, as is "multiprocessing", also cannot pickle a closure by itself.
+    calls = (joblib.delayed(joblib.wrap_non_picklable_objects(task, keep_wrapper=False))() for task in tasks)
     with joblib.Parallel(n_jobs=n_jobs, batch_size=1) as parallel:
         while wave := list(islice(calls, 8 * workers)):
             yield from parallel(wave)

@@ -235,15 +235,13 @@ def _observe_members(calibrated: Calibrated) -> tuple[Member, ...]:
 def _leader(members: Sequence[Member], calibrated: Calibrated) -> int:
     """The member with the strongest evidence.
 
-    Those beyond all their replicates tie. Then one that points to a cause by itself leads, and next the farthest.
+    Those beyond all their replicates tie, whatever their side. Then the first that points to a cause by itself leads.
     """
 
-    def strength(place: int) -> tuple[float, bool, float]:
-        member, law = members[place], calibrated.members[place].law
-        least = (2 if member.side == "two-sided" else 1) / len(law.values) if law.weights is None else 0.0
-        if member.pvalue > 1.5 * least:
-            return -member.pvalue, bool(member.suggests), 0.0
-        return 0.0, bool(_observe(calibrated.members[place]).suggests), law.excess(member.statistic)
+    def strength(place: int) -> tuple[float, bool]:
+        member, own = members[place], calibrated.members[place]
+        least = (2 if member.side == "two-sided" else 1) / len(own.law.values) if own.law.weights is None else 0.0
+        return -member.pvalue if member.pvalue > 1.25 * least else 0.0, bool(_observe(own).suggests)
 
     return max(range(len(members)), key=strength)
 

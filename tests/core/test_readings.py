@@ -123,7 +123,7 @@ def pvalue(shift, statistic="auto", **settings):
 
 
 @pytest.mark.parametrize("n_resamples", [199, 9999, "auto"])
-@pytest.mark.parametrize("shifts", [(2, 0.4, 0.6), (0.4, 2, 0.6), (0.8, 0.7, 0.75), (np.nan, 0.4)])
+@pytest.mark.parametrize("shifts", [(2, 0.4, 0.6), (0.4, 2, 0.6), (0.55, 0.45, 0.5), (np.nan, 0.4)])
 def test_the_largest_pvalue_is_taken(shifts, n_resamples):
     result = CentredGOF(shifts=shifts, n_resamples=n_resamples).fit(X).test()
     assert result.pvalue == pvalue(np.nanmin(shifts), n_resamples=n_resamples)
@@ -151,7 +151,7 @@ def test_a_report_and_groups_have_the_bits_of_single_tests(shifts, n_resamples):
     for label in ("largest", "auto"):
         assert report[label].to_dict() == model.set_params(statistic=label).test().to_dict()
         assert report.pvalues_adjusted[report[label].label] >= report[label].pvalue
-    table = by_group(model, pd.DataFrame({"x": np.tile(X, 2), "g": np.repeat([1, 2], 16)}), "g")
+    table = by_group(pd.DataFrame({"x": np.tile(X, 2), "g": np.repeat([1, 2], 16)}), "g", model)
     assert table["pvalue"].tolist() == [report["auto"].pvalue] * 2
 
 

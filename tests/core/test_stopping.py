@@ -70,19 +70,19 @@ def test_a_report_goes_on_until_the_adjusted_verdicts_are_settled():
 def test_groups_go_on_as_far_as_their_correction_needs():
     lives = [AARSET["time"].to_numpy(), *(scale * PLAIN for scale in range(1, 30))]
     frame = pd.concat(pd.DataFrame({"time": times, "lot": lot}) for lot, times in enumerate(lives))
-    table = by_group(auto("ad"), frame, "lot")
+    table = by_group(frame, "lot", auto("ad"))
     assert table["reject"].tolist() == [True] + [False] * 29
     assert table["pvalue"][1] == auto("ad").fit(PLAIN).test().pvalue
 
 
 def test_an_assertion_at_a_small_level_can_pass_early():
-    assert_fits(auto("ad"), PLAIN, alpha=0.001)
+    assert_fits(PLAIN, auto("ad"), alpha=0.001)
 
 
 def test_an_enumeration_stays_exact():
-    result = GeometricGOF(n_resamples="auto").fit(datasets.load("counts_tiny")).test()
+    result = GeometricGOF(start=0, n_resamples="auto").fit(datasets.load("counts_tiny")).test()
     assert not result.stopped_early
-    assert result.pvalue == GeometricGOF().fit(datasets.load("counts_tiny")).test().pvalue
+    assert result.pvalue == GeometricGOF(start=0).fit(datasets.load("counts_tiny")).test().pvalue
 
 
 def test_workers_give_the_same_bits():

@@ -79,7 +79,8 @@ def test_rebuilding_is_told_when_it_happens():
         (stats.uniform(), ["lm2"], "rises late"),
         (stats.lomax(1.5), ["lm2"], "falls late"),
         (stats.lognorm(1), ["bend", "bs2", "gn_star", "auto"], "levels off or falls"),
-        (stats.beta(0.5, 1), ["bend", "bs2", "gn_star", "auto"], "bathtub"),
+        (stats.beta(0.5, 1), ["bend", "bs2", "gn_star"], "bathtub"),
+        (stats.beta(0.5, 1), ["auto"], "high at first"),
     ],
 )
 def test_a_rejection_says_which_way_the_failure_rate_goes(law, labels, words):

@@ -75,7 +75,8 @@ class TestContent:
         report, comparison = model.test_all(), model.compare()
         write_report(path, model, report, comparison=comparison)
         page = Page(path)
-        assert {report.verdict, f"Warning: {report.warnings[0]}", *report} <= set(page.pieces)
+        assert {report.verdict, f"Warning: {report.warnings[0]}"} <= set(page.pieces)
+        assert {f"{label}: {result.description}" for label, result in report.items()} <= set(page.pieces)
         assert [row[0] for row in page.rows if row[0] in set(comparison["model"])] == list(comparison["model"])
 
 

@@ -70,7 +70,7 @@ def test_auto_names_the_test_that_it_chose(name, label):
     ],
 )
 def test_a_rejection_says_what_it_suggests(source, finding):
-    rng, model = np.random.default_rng(0), WeibullGOF(n_resamples=999, random_state=0)
+    rng, model = np.random.default_rng(0), WeibullGOF(random_state=0)
     results = [model.fit(distribution(source)(rng, 80)).test() for _ in range(100)]
     assert np.mean([finding in result.verdict for result in results if result.reject]) > 0.6
 
