@@ -26,6 +26,11 @@ KINDS: Mapping[str, Mapping[str, str]] = {
         "cumulative": "Failures as they added up, and as the model expects them given each system's past.",
         "systems": "A system far from the line fails more or less often than the model can explain.",
     },
+    "predictions": {
+        "calibration": "The share of units that had failed, at the ages when the model says that a given share has. "
+        "Above the diagonal, the model is too optimistic.",
+        "groups": "To the right of 1, more units failed than the model expected.",
+    },
 }
 """For each sort of data, its kinds of plot and how to read them. "auto" is the first."""
 TEST = "test"
@@ -34,6 +39,8 @@ TEST = "test"
 
 def data_of(hypothesis: Hypothesis) -> str:
     """The key of `KINDS`. Going by what a hypothesis holds spares loading the families that it is not of."""
+    if hasattr(hypothesis, "predictions"):
+        return "predictions"
     return "lifetimes" if hasattr(hypothesis, "lifetimes") else "counts" if hasattr(hypothesis, "x") else "history"
 
 
@@ -63,12 +70,23 @@ def plot_model(
     hypothesis: Any = model._fitted
     data = data_of(hypothesis)
     kinds = list(KINDS[data])
+    if data == "predictions":  # The pooled residuals are lifetimes, and have their plots too.
+        kinds += KINDS["lifetimes"]
+        if kind in kinds[len(KINDS[data]) :]:
+            hypothesis, data = hypothesis.pooled, "lifetimes"
     if not isinstance(kind, str) or kind not in ("auto", *kinds):
         raise ValueError(f"{type(model).__name__} has no plot of kind {kind!r}. Use {', '.join(map(repr, kinds))}.")
     kind = kinds[0] if kind == "auto" else kind
     if system is not None and kind != "cumulative":
         raise ValueError(f'system applies only to the "cumulative" plot of repairable systems, not to {kind!r}.')
     (NONE | number(0, 1)).check("band", band)
+
+    if data == "predictions":
+        from reliagof.plotting import calibration
+
+        ax = axes_for(ax)
+        (calibration.draw_groups if kind == "groups" else calibration.draw_calibration)(ax, hypothesis, band)
+        return ax
 
     options: list[Any] = []
     draw: Any

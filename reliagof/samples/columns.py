@@ -30,7 +30,7 @@ def as_table(data: Any) -> Any:
         return data
     if isinstance(data, dict):
         for column in data.values():
-            _check_length(len(column) if isinstance(column, Sized) and getattr(column, "ndim", 1) else 0)
+            _check_length(len(column) if isinstance(column, Sized) and getattr(column, "ndim", None) != 0 else 0)
         return pd.DataFrame(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
         return _from_records(data)

@@ -24,4 +24,4 @@ def smallest_pvalue(result: GOFResult) -> float:
     """The least that the result's simulation could have given, or 0 if there was none."""
     if result.n_resamples == 0 or result.null_weights is not None:
         return 0.0
-    return (2 if result.side == "two-sided" else 1) / (result.n_resamples + 1)
+    return (2 if result.side == "two-sided" else 1) / (result._most_resamples + 1)

@@ -6,14 +6,17 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin, clone
 from sklearn.utils import Tags
+from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import check_is_fitted
 
+from reliagof._stored import Stored
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.options import one_of
 from reliagof.core.result import GOFResult
 from reliagof.exceptions import warn
+from reliagof.samples.columns import as_table
 from reliagof.validation.arguments import smallest_pvalue, unfitted_copy
 
 
@@ -28,7 +31,7 @@ class RejectedModelError(ValueError):
         return self.result.verdict
 
 
-class GOFCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class GOFCheck(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """A pipeline step that tests the data it is fitted on, and passes all data through unchanged.
 
     Parameters
@@ -84,10 +87,7 @@ class GOFCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             raise ValueError("on='y' tests the target, but fit was given none.")
         model = unfitted_copy(self.estimator).fit(self._select(X if self.on == "X" else y), **fit_params)
         self.estimator_, self.result_ = model, model.test(self.alpha)
-        if getattr(X, "ndim", 1) == 2:
-            self.n_features_in_ = X.shape[1]
-        if isinstance(X, pd.DataFrame) and all(isinstance(name, str) for name in X.columns):
-            self.feature_names_in_ = X.columns.to_numpy(dtype=object)
+        self._note_features(X)
         if self.result_.reject and self.on_reject == "raise":
             raise RejectedModelError(self.result_)
         if self.result_.reject and self.on_reject == "warn":
@@ -99,16 +99,41 @@ class GOFCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         return X
 
+    def set_fit_request(self, **requests: bool | str | None) -> Self:
+        """Ask scikit-learn's metadata routing for arguments of the estimator's ``fit``, such as ``event=True``."""
+        self.estimator = clone(self.estimator).set_fit_request(**requests)
+        return self
+
+    def get_metadata_routing(self) -> MetadataRequest:
+        """The check asks for what its estimator's ``fit`` asks for."""
+        request = MetadataRequest(owner=type(self).__name__)
+        for name, alias in self.estimator.get_metadata_routing().fit.requests.items():
+            request.fit.add_request(param=name, alias=alias)
+        return request
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.one_d_array = tags.input_tags.allow_nan = True
         return tags
 
+    def _note_features(self, X: Any) -> None:
+        """What `set_output` and `get_feature_names_out` need. A 1-D input is one feature."""
+        shape: Any = getattr(X, "shape", None) or (np.shape(X) if isinstance(X, list | tuple) else ())
+        if shape:
+            self.n_features_in_ = shape[1] if len(shape) == 2 else 1
+        names = list(X.column_names if hasattr(X, "column_names") else getattr(X, "columns", ()))
+        if names and all(isinstance(name, str) for name in names):
+            self.feature_names_in_ = np.array(names, dtype=object)
+
     def _select(self, data: Any) -> Any:
         if self.columns is None:
             return data
         wanted = list(self.columns) if isinstance(self.columns, list | tuple | pd.Index) else [self.columns]
-        table = pd.DataFrame(data)
+        # The columns are named as the user knows them, and as_table may rename the fields of a record array.
+        fields = getattr(getattr(data, "dtype", None), "names", None) or ()
+        if all(name in fields for name in wanted):
+            return data[wanted]
+        table = pd.DataFrame(data if fields and not set(wanted) <= {"time", "event"} else as_table(data))
         if all(name in table.columns for name in wanted):
             return table[wanted]
         if all(isinstance(k, int | np.integer) and -table.shape[1] <= k < table.shape[1] for k in wanted):
@@ -153,9 +178,10 @@ def assert_fits(data: Any, estimator: BaseGOF, *, alpha: float = 0.05, **fit_par
     if reason := model._fitted.uninformative:
         raise ValueError(f"The assertion could never fail. {reason}")
     if (least := smallest_pvalue(result)) > alpha:
+        needed = math.ceil(least * (result._most_resamples + 1) / alpha)
         raise ValueError(
-            f"The assertion could never fail: {result.n_resamples:,} replicates give no p-value as small as "
-            f"alpha={alpha:g}. Raise n_resamples to at least {math.ceil(least * (result.n_resamples + 1) / alpha):,}."
+            f"The assertion could never fail: {result._most_resamples:,} replicates give no p-value as small as "
+            f"alpha={alpha:g}. Raise n_resamples to at least {needed:,}."
         )
     if result.reject:
         raise AssertionError(f"{result.verdict}\n\n{result.summary()}")

@@ -14,6 +14,7 @@ from reliagof.core.options import NONE, number, one_of
 from reliagof.core.result import GOFResult
 from reliagof.core.seeds import to_seed
 from reliagof.exceptions import warn
+from reliagof.samples.columns import as_table
 from reliagof.validation.arguments import smallest_pvalue, unfitted_copy
 from reliagof.validation.sharing import DATA_ERRORS, Outcome, run_tests
 
@@ -38,7 +39,7 @@ def by_group(
 
     Parameters
     ----------
-    frame : pandas.DataFrame
+    frame : table
         The columns `by`, and those that the estimator's ``fit`` takes.
     by : label or list of labels
         The columns that name a group. Rows where they are missing form a group too.
@@ -71,8 +72,8 @@ def by_group(
     template = unfitted_copy(estimator)
     number(0, 1).check("alpha", alpha)
     _CORRECTIONS.check("correction", correction)
-    keys, parts = _split(frame, list(by) if isinstance(by, list | tuple) else [by])
-    n_jobs, verbose, seed = template.n_jobs, bool(template.verbose), to_seed(estimator.random_state)
+    keys, parts = _split(as_table(frame), list(by) if isinstance(by, list | tuple) else [by])
+    n_jobs, verbose, seed = template.n_jobs, template.verbose, to_seed(estimator.random_state)
     template.set_params(random_state=seed, verbose=False)
 
     outcomes: dict[int, Outcome] = {}
@@ -94,7 +95,7 @@ def by_group(
 def _split(frame: Any, by: list[Hashable]) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The groups' names in order, and their other columns."""
     if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"frame must be a DataFrame; got {type(frame).__name__}.")
+        raise TypeError(f"frame must be a DataFrame, or a polars or Arrow table; got {type(frame).__name__}.")
     if not by or any(list(frame.columns).count(name) != 1 or by.count(name) > 1 for name in by):
         raise ValueError(f"by must name columns of the table, each once; got {by}, and it has {list(frame.columns)}.")
     data = frame.drop(columns=by)
@@ -146,10 +147,10 @@ def _warn_if_too_few(results: list[GOFResult], alpha: float, correction: str | N
     least = smallest_pvalue(coarsest)
     adjusted = _adjust(np.r_[least, np.ones(count - 1)], alpha, correction)[0]
     if correction is not None and adjusted > alpha:
-        factor = max(count, adjusted / least) * least * (coarsest.n_resamples + 1)
+        factor = max(count, adjusted / least) * least * (coarsest._most_resamples + 1)
         warn(
-            f"{coarsest.n_resamples:,} replicates are too few for the {correction} correction over {count:,} groups: "
-            f"no p-value is below {least:.2g}, so a group that alone misfits cannot be rejected at alpha={alpha:g}. "
-            f"Raise n_resamples to at least {math.ceil(factor / alpha - 1e-6):,}, and better to "
+            f"{coarsest._most_resamples:,} replicates are too few for the {correction} correction over "
+            f"{count:,} groups: no p-value is below {least:.2g}, so a group that alone misfits cannot be rejected at "
+            f"alpha={alpha:g}. Raise n_resamples to at least {math.ceil(factor / alpha - 1e-6):,}, and better to "
             f"{math.ceil(_REPLICATES_IN_TAIL * factor / alpha - 1e-6):,}."
         )

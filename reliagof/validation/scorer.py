@@ -1,44 +1,50 @@
 """A test of held-out data as a scikit-learn scorer."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
+from sklearn.utils.metadata_routing import MetadataRequest
 
-from reliagof.core.arrays import FloatArray, relative_logs
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.options import one_of
+from reliagof.exceptions import warn
 from reliagof.lifetimes.estimator import LifetimeGOF
-from reliagof.samples.columns import as_numbers, named_columns, refuse_non_finite, refuse_rows
+from reliagof.samples.columns import as_table, refuse_rows
 from reliagof.validation.arguments import unfitted_copy
 from reliagof.validation.calibration import CalibrationGOF
-
-Survival = str | Callable[[Any, Any, FloatArray], Any]
+from reliagof.validation.models import METHOD, Survival, one_each, predicts_risk, read_outcomes, unwrap
+from reliagof.validation.outcomes import Outcomes
 
 
 def make_gof_scorer(
-    estimator: BaseGOF | None = None, *, survival: Survival = "predict_survival", score: str = "pvalue"
-) -> Callable[..., float]:
+    estimator: BaseGOF | None = None,
+    *,
+    survival: Survival = METHOD,
+    score: str = "pvalue",
+    covariates: bool | list[Any] | None = None,
+) -> "_Scorer":
     """A scorer for ``cross_validate`` and ``GridSearchCV`` that tests a model on each held-out fold.
 
-    The target `y` holds the times; or is a table or record array with ``time`` and ``event``; or has those two
-    columns in that order. A `WeibullGOF` or `ExponentialGOF` can be the model too, with its lifetimes as `X`.
+    It takes the models and targets that `CalibrationGOF.fit_model` takes. A lifetime estimator such as `WeibullGOF`
+    can be the model too, with its lifetimes as `X`. With metadata routing, the scorer asks for ``event`` and ``entry``.
 
     Parameters
     ----------
     estimator : optional
         The test. The default, ``CalibrationGOF()``, tests the model's predicted distributions. ``WeibullGOF()``
-        or ``ExponentialGOF()`` tests the law of ``time / model.predict(X)``, for a model that predicts only a
-        typical life. Without a `random_state` it gets 0, so that all candidates meet the same simulation.
+        or the like tests the law of ``time / model.predict(X)``, for a model that predicts only a typical life.
+        Without a `random_state` it gets 0, so that all candidates meet the same simulation.
     survival : str or callable, default "predict_survival"
-        The model's method ``(X, time)``, or a function ``(model, X, time)``, that gives each unit's chance of
-        outlasting its own time. A method is also looked for at the end of a Pipeline and in a fitted search.
-    score : {"pvalue", "statistic"}, default "pvalue"
-        Higher is better. "statistic" is minus a distance such as "ad", and still ranks models that are all rejected.
+        For a model that is not recognised: its method ``(X, time)``, or a function ``(model, X, time)``, that gives
+        each unit's chance of outlasting its own time.
+    score : {"pvalue", "statistic", "gap"}, default "pvalue"
+        Higher is better. "statistic" is minus the test's statistic, and "gap" minus the estimate in
+        `CalibrationGOF.gap_`. Both still rank models that are all rejected.
+    covariates : list of names or positions, or True, optional
+        Columns of `X` within which the calibration is tested too. True stands for all.
 
     Returns
     -------
@@ -57,89 +63,99 @@ def make_gof_scorer(
     """
     test = unfitted_copy(CalibrationGOF() if estimator is None else estimator, default_seed=0)
     if not isinstance(test, CalibrationGOF | LifetimeGOF):
-        raise TypeError(f"estimator must be a CalibrationGOF, WeibullGOF or ExponentialGOF; got {test!r}.")
-    if getattr(test, "resolution", None) is not None:
+        raise TypeError(f"estimator must be a CalibrationGOF, or a lifetime law such as WeibullGOF; got {test!r}.")
+    if getattr(test, "resolution", None):
         raise ValueError("Times divided by their predictions have no common resolution. Leave it out.")
     if not isinstance(survival, str) and not callable(survival):
         raise TypeError(f"survival must be a method's name or a function (model, X, time); got {survival!r}.")
-    one_of("pvalue", "statistic").check("score", score)
-    if score == "statistic" and (test.statistic == "auto" or test._catalog.resolve(test.statistic).side != "upper"):
+    one_of("pvalue", "statistic", "gap").check("score", score)
+    if not isinstance(covariates, bool | list | None):
+        raise TypeError("The scorer sees one fold at a time, so covariates must be a list of columns of X, or True.")
+    if not isinstance(test, CalibrationGOF) and (covariates or score == "gap"):
+        raise ValueError("covariates and score='gap' need a CalibrationGOF as the estimator.")
+    if score == "statistic" and not _rejects_large_values(test):
         raise ValueError("score='statistic' needs a test that rejects large values, as in CalibrationGOF('ad').")
-    return _Scorer(test, survival, score)
+    return _Scorer(test, survival, score, covariates or None)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class _Scorer:
     test: BaseGOF
     survival: Survival
     score: str
+    covariates: bool | list[Any] | None = None
+    requests: tuple[tuple[str, bool | str | None], ...] = ()
 
-    def __call__(self, model: Any, X: Any, y: Any = None) -> float:
-        result = clone(self.test).fit(self._residuals(model, X, y)).test()
+    def __reduce__(self) -> tuple[Any, ...]:
+        options = {"survival": self.survival, "score": self.score, "covariates": self.covariates}
+        return partial(make_gof_scorer, **options), (self.test,), {"requests": self.requests}  # type: ignore[arg-type]
+
+    def __call__(self, model: Any, X: Any, y: Any = None, *, event: Any = None, entry: Any = None) -> float:
+        test, final = clone(self.test), unwrap(model)[0]
+        if isinstance(final, LifetimeGOF):
+            if not isinstance(test, CalibrationGOF):
+                raise TypeError(f"A {type(final).__name__} is scored by its calibration: use make_gof_scorer().")
+            if y is not None and event is not None:
+                raise ValueError("y and event both stand for the event flags. Give one of them.")
+            outcomes = _own_outcomes(final, unwrap(model, X)[1], event if y is None else y, entry)
+        else:
+            outcomes = read_outcomes(model, X, y, event, entry)
+        if isinstance(test, CalibrationGOF):
+            test._fit_model(model, X, outcomes, self.covariates, self.survival)
+        else:
+            test.fit(_ratios(model, X, outcomes))
+        if self.score == "gap":
+            for doubt in outcomes.doubts:
+                warn(doubt)
+            return -float(test.gap_["estimate"])
+        result = test.test()
         return result.pvalue if self.score == "pvalue" else -result.statistic
 
-    def _residuals(self, model: Any, X: Any, y: Any) -> pd.DataFrame:
-        if isinstance(model, LifetimeGOF):
-            if not isinstance(self.test, CalibrationGOF):
-                raise TypeError(f"A {type(model).__name__} is scored by its calibration: use make_gof_scorer().")
-            return _own_predictions(model, X)
-        time, others = _outcomes(y)
-        if isinstance(self.test, CalibrationGOF):
-            return pd.DataFrame({"survival": _each(self._predict(model, X, time), time, "survival"), **others})
-        typical = _each(model.predict(X), time, "prediction")
-        refuse_rows(typical <= 0, typical, "Predicted lives must be positive", "Predict times, not their logarithms.")
-        return pd.DataFrame({"time": time / typical, **others})
+    def set_score_request(self, **requests: bool | str | None) -> Self:
+        """As for scikit-learn's scorers: whether to ask for ``event`` and ``entry``, or under which other name."""
+        if unknown := requests.keys() - {"event", "entry"}:
+            raise TypeError(f"The scorer takes the metadata event and entry, not {min(unknown)}.")
+        self.requests += tuple(requests.items())
+        return self
 
-    def _predict(self, model: Any, X: Any, time: FloatArray) -> Any:
-        if callable(self.survival):
-            return self.survival(model, X, time)
-        if hasattr(model, self.survival):
-            return getattr(model, self.survival)(X, time)
-        if isinstance(model, Pipeline):
-            return self._predict(model[-1], model[:-1].transform(X) if len(model) > 1 else X, time)
-        if hasattr(model, "best_estimator_"):
-            return self._predict(model.best_estimator_, X, time)
+    def get_metadata_routing(self) -> MetadataRequest:
+        request = MetadataRequest(owner="make_gof_scorer")
+        for name in ("event", "entry"):
+            request.score.add_request(param=name, alias=dict(self.requests).get(name, True))
+        return request
+
+
+def _rejects_large_values(test: BaseGOF) -> bool:
+    if test.statistic == "auto":
+        return bool(getattr(test, "tolerance", None))
+    return test._catalog.resolve(test.statistic).side == "upper"
+
+
+def _own_outcomes(model: LifetimeGOF, data: Any, event: Any, entry: Any) -> Outcomes:
+    """Held-out lifetimes. scikit-learn gives the scorer no ``params`` unless they are routed, which must not pass."""
+    data, given = as_table(data), {"event": event, "entry": entry}
+    columns = {str(name).strip().lower() for name in getattr(data, "columns", ())}
+    for name in getattr(model, "_given_apart", ()):
+        if given[name] is None and not columns & {name, "upper"}:
+            raise ValueError(
+                f"The model was fitted with {name}=, but the scorer was given none. Put time and {name} in one table, "
+                "or turn on scikit-learn's metadata routing."
+            )
+    return Outcomes.read(data, event, entry)
+
+
+def _ratios(model: Any, X: Any, outcomes: Outcomes) -> pd.DataFrame:
+    """The outcomes, in units of each one's predicted life."""
+    if predicts_risk(final := unwrap(model)[0]):
         raise TypeError(
-            f"{type(model).__name__} has no method {self.survival}(X, time). Give make_gof_scorer a function as "
-            "survival=, or WeibullGOF() to test the times over what predict gives."
+            f"{type(final).__name__}.predict gives a risk score, not a lifetime. Use make_gof_scorer() with no "
+            "estimator, which tests the model's survival curves."
         )
-
-
-def _outcomes(y: Any) -> tuple[FloatArray, dict[str, FloatArray]]:
-    """The times, and any event flags and quantities."""
-    if y is None:
-        raise ValueError("The scorer needs the observed times as y.")
-    if getattr(getattr(y, "dtype", None), "names", None):
-        y = pd.DataFrame(y)
-    if isinstance(y, pd.DataFrame) and y.shape[1] > 1:
-        columns: dict[str, Any] = named_columns(y, ("time", "event", "quantity"))
-        if "time" not in columns:
-            raise ValueError(f"y needs a column named time; it has {list(y.columns)}.")
-    elif np.ndim(y) == 2 and np.shape(y)[1] == 2:
-        columns = dict(zip(("time", "event"), np.asarray(y).T, strict=True))
-    else:
-        columns = {"time": y}
-    numbers = {name: as_numbers(values, name, flags=name == "event") for name, values in columns.items()}
-    refuse_non_finite(numbers["time"], "time")
-    return numbers.pop("time"), numbers
-
-
-def _each(predicted: Any, time: FloatArray, name: str) -> FloatArray:
-    if np.shape(predicted) not in ((len(time),), (len(time), 1)):
-        raise ValueError(
-            f"The model must give one {name} for each of the {len(time):,} units; got shape {np.shape(predicted)}."
-        )
-    values = as_numbers(predicted, name)
-    refuse_non_finite(values, name)
-    return values
-
-
-def _own_predictions(model: LifetimeGOF, data: Any) -> pd.DataFrame:
-    params, lifetimes = model.params_, model._read(data, None, None)
-    if not (lifetimes.exact | lifetimes.suspended).all():
-        raise ValueError("Calibration needs exact failure times. For rounded or interval data, use the default score.")
-    with np.errstate(all="ignore"):
-        hazards = np.exp(params.get("shape", 1.0) * relative_logs(lifetimes.lower, params["scale"]))
-    # The law allows every time, so a probability may come as near to 0 or 1 as floating point does, but no nearer.
-    survival = np.exp(-hazards.clip(np.finfo(float).eps, 700))
-    return pd.DataFrame({"survival": survival, "event": lifetimes.exact, "quantity": lifetimes.quantity})
+    typical = one_each(model.predict(X), len(outcomes), "prediction")
+    refuse_rows(typical <= 0, typical, "Predicted lives must be positive", "Predict times, not their logarithms.")
+    ages = {"lower": outcomes.lower, "upper": outcomes.upper} | (
+        {"entry": outcomes.entry} if outcomes.entry.any() else {}
+    )
+    table = pd.DataFrame({name: values / typical for name, values in ages.items()} | {"quantity": outcomes.quantity})
+    table.attrs["warnings"] = list(outcomes.doubts)
+    return table

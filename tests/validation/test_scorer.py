@@ -19,14 +19,15 @@ QUICK = CalibrationGOF(n_resamples=99)
 SCORER = make_gof_scorer(QUICK)
 
 
-def pvalue(survival, event):
-    return CalibrationGOF(n_resamples=99, random_state=0).fit(survival, event=event).test().pvalue
+def pvalue(survival, event, **risk):
+    table = pd.DataFrame({"survival": survival, "event": event, **risk})
+    return CalibrationGOF(n_resamples=99, random_state=0).fit(table).test().pvalue
 
 
 def test_each_fold_is_scored_by_the_pvalue_of_its_held_out_units():
     scores = cross_validate(MODEL, X, Y, scoring={"fit": SCORER}, cv=3, error_score="raise")["test_fit"]
     survival = fleet.survival(x, Y["time"])
-    assert list(scores) == [pvalue(survival[rows], Y["event"][rows]) for _, rows in KFold(3).split(X)]
+    assert list(scores) == [pvalue(survival[k], Y["event"][k], risk=x[k]) for _, k in KFold(3).split(X)]
 
 
 @pytest.mark.parametrize("scorer", [SCORER, make_gof_scorer(CalibrationGOF("ad", n_resamples=19), score="statistic")])
@@ -40,7 +41,7 @@ def test_every_form_of_target_and_of_model():
     expected = SCORER(MODEL, X, Y)
     for y in (Y.to_numpy(), Y[["event", "time"]].astype({"event": bool}).to_records(index=False)):
         assert SCORER(MODEL, X, y) == expected
-    assert SCORER(MODEL, X, Y["time"]) == pvalue(fleet.survival(x, Y["time"]), None)
+    assert SCORER(MODEL, X, Y["time"]) == pvalue(fleet.survival(x, Y["time"]), 1, risk=x)
     assert SCORER(make_pipeline(FunctionTransformer(np.negative), MODEL), -X, Y) == expected
     assert make_gof_scorer(QUICK, survival=lambda _, X, time: fleet.survival(X[:, 0], time))(None, X, Y) == expected
     assert pickle.loads(pickle.dumps(SCORER))(MODEL, X, Y) == expected
@@ -57,10 +58,11 @@ def test_a_lifetime_law_is_scored_on_held_out_lifetimes():
     fans = datasets.load("generator_fans")
     model = WeibullGOF().fit(fans[::2])
     law, held_out = stats.weibull_min(model.params_["shape"], scale=model.params_["scale"]), fans[1::2]
-    assert SCORER(model, held_out) == pytest.approx(pvalue(law.sf(held_out["time"]), held_out["event"]), abs=0.1)
+    held_out = held_out.assign(time=held_out["time"] + np.sqrt(np.arange(len(held_out))))  # No longer rounded.
+    assert SCORER(model, held_out) == pvalue(law.sf(held_out["time"]), held_out["event"], risk=1)
     assert SCORER(model, [1e-30, 1e3, 1e4, 1e30]) == 0.01
-    with pytest.raises(ValueError, match="exact failure times"):
-        SCORER(model, datasets.load("part_cracks"))
+    cracks = datasets.load("part_cracks")
+    assert SCORER(WeibullGOF().fit(cracks), cracks) > 0.05 > SCORER(model, cracks)
 
 
 @pytest.mark.parametrize(

@@ -42,17 +42,19 @@ def distribution(label: str) -> Callable[[Rng, Any], Any]:
 
 
 def resolve(spec: Any) -> Alternative:
-    """A label, a frozen SciPy distribution or a function ``(rng, size)``."""
+    """A label, a SciPy distribution (frozen, or a random variable) or a function ``(rng, size)``."""
     if isinstance(spec, str):
         return look_up(parse_label(spec))
     if isinstance(spec, Alternative):
         return spec
     if hasattr(spec, "rvs"):
         return Alternative(_name_frozen(spec), partial(_draw_frozen, spec), independent=True)
+    if hasattr(spec, "sample") and hasattr(spec, "icdf"):
+        return Alternative(" ".join(str(spec).split()), partial(_draw_variable, spec), independent=True)
     if callable(spec):
         name = getattr(spec, "__name__", "")
         return Alternative(name if name.isidentifier() else "custom", spec)
-    raise TypeError(f"A distribution is a label, a frozen SciPy distribution or a function (rng, size); got {spec!r}.")
+    raise TypeError(f"A distribution is a label, a SciPy distribution or a function (rng, size); got {spec!r}.")
 
 
 def resolve_all(specs: Any) -> list[Alternative]:
@@ -77,6 +79,10 @@ def resolve_all(specs: Any) -> list[Alternative]:
 
 def _draw_frozen(frozen: Any, rng: Rng, size: Size) -> Any:
     return frozen.rvs(size=size, random_state=rng)
+
+
+def _draw_variable(variable: Any, rng: Rng, size: Size) -> Any:
+    return variable.sample(size, rng=rng)
 
 
 def _name_frozen(frozen: Any) -> str:

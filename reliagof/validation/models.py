@@ -1,0 +1,243 @@
+"""The predictions of other libraries' survival models. A model is recognised by what it offers, never imported."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reliagof.core.arrays import FloatArray
+from reliagof.samples.columns import as_numbers, as_table, refuse_non_finite
+from reliagof.validation.breslow import breslow_readings
+from reliagof.validation.curves import MAX_RISK, Curves, chunks, curve_hazards
+from reliagof.validation.outcomes import COLUMNS, Outcomes
+from reliagof.validation.predictions import Predictions, as_hazards
+
+Survival = str | Callable[[Any, Any, FloatArray], Any]
+METHOD = "predict_survival"
+
+# lifelines gives every unit's hazard at every time that is asked for, so few units are asked for at once.
+_UNITS_AT_ONCE = 300
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A model that knows its hazard at any age. ``hazards(ages)`` takes and gives rows with a value for each unit."""
+
+    hazards: Callable[[FloatArray], FloatArray]
+
+    def predictions(self, outcomes: Outcomes) -> list[Predictions]:
+        """One for each way to read the outcomes."""
+        readings = outcomes.readings()
+        ages = [ages for reading in readings for ages in (reading.entry, reading.lower, reading.last_seen)]
+        ages += [np.full(len(outcomes), landmark) for landmark in outcomes.landmarks()]
+        places: dict[bytes, int] = {}
+        index = [places.setdefault(row.tobytes(), len(places)) for row in ages]
+        distinct = np.array([ages[index.index(place)] for place in range(len(places))])
+        # Models may refuse an age of 0, where the hazard is 0.
+        asked, found = distinct.any(axis=1), np.zeros(distinct.shape)
+        if asked.any():
+            found[asked] = self.hazards(np.where(distinct > 0, distinct, distinct.max())[asked])
+        hazards = np.where(distinct > 0, found, 0.0)[index]
+        risk = np.minimum(hazards[3 * len(readings) :], MAX_RISK).mean(axis=0)
+        return [Predictions.of_hazards(reading, hazards[3 * k : 3 * k + 3], risk) for k, reading in enumerate(readings)]
+
+
+def predict(model: Any, X: Any, outcomes: Outcomes, survival: Survival = METHOD) -> tuple[list[Predictions], bool]:
+    """The ways to read a model's predictions of these outcomes, and whether they come from step functions."""
+    if callable(survival):
+        return _of_function(lambda time: survival(model, X, time)).predictions(outcomes), False
+    if survival != "predict_survival_function" and _offers(model, survival):
+        return _of_function(lambda time: getattr(model, survival)(X, time)).predictions(outcomes), False
+    if (inner := unwrap_once(model, X)) is not None:
+        return predict(*inner, outcomes, survival)
+    if survival not in (METHOD, "predict_survival_function") or (adapter := _adapter(model)) is None:
+        raise TypeError(
+            f"{type(model).__name__} has no method {survival}(X, time), and is no survival model of scikit-survival, "
+            "lifelines or statsmodels that predicts curves. A risk score alone cannot be tested for calibration. If "
+            "the model is fitted and has curves, give them to fit_curves, or give make_gof_scorer a function as "
+            "survival=."
+        )
+    if X is not None and (rows := np.shape(X)[0]) != len(outcomes):
+        raise ValueError(f"X has {rows:,} rows, but y has {len(outcomes):,}.")
+    sources = adapter(model, X, outcomes)
+    return [found for source in sources for found in source.predictions(outcomes)], isinstance(sources[0], Curves)
+
+
+def unwrap_once(model: Any, X: Any) -> tuple[Any, Any] | None:
+    """What a Pipeline, a fitted search or a FrozenEstimator holds, and the data that it would be given."""
+    from sklearn.frozen import FrozenEstimator
+    from sklearn.pipeline import Pipeline
+
+    if isinstance(model, FrozenEstimator):
+        return model.estimator, X
+    if isinstance(model, Pipeline):
+        for _, step in model.steps[:-1]:
+            X = X if X is None or step is None or step == "passthrough" else step.transform(X)
+        return model.steps[-1][1], X
+    return (model.best_estimator_, X) if _offers(model, "best_estimator_") else None
+
+
+def unwrap(model: Any, X: Any = None) -> tuple[Any, Any]:
+    """The innermost model, and the data that it would be given."""
+    inner = unwrap_once(model, X)
+    return (model, X) if inner is None else unwrap(*inner)
+
+
+def predicts_risk(model: Any) -> bool:
+    """Whether what the model's ``predict`` gives is a risk score, not a lifetime."""
+    return bool(getattr(model, "_predict_risk_score", _adapter(model) is not None))
+
+
+def read_outcomes(model: Any, X: Any, y: Any, event: Any = None, entry: Any = None) -> Outcomes:
+    """From `y`, or else from the columns of `X`. A lifelines model knows them by the names that it was fitted with."""
+    table, final = as_table(X if y is None else y), unwrap(model)[0]
+    if not isinstance(table, pd.DataFrame):
+        return Outcomes.read(X if y is None and _offers(final, "distribution_") else y, event, entry)
+    meanings = {"duration_col": "time", "event_col": "event"}
+    if _offers(final, "lower_bound_col"):
+        meanings = {"lower_bound_col": "lower", "upper_bound_col": "upper"}
+    meanings |= {"entry_col": "entry", "weights_col": "quantity"}
+    names = {getattr(final, key): name for key, name in meanings.items() if _offers(final, key)}
+    if y is None and names:
+        if missing := [label for label in names if label not in table]:
+            raise ValueError(f"Without y, X must hold the outcomes, but it has no column {missing[0]!r}.")
+        table = table[list(names)]
+    elif y is None and not _offers(final, "distribution_"):
+        table = table[[label for label in table if str(label).strip().lower() in COLUMNS]]
+    return Outcomes.read(table.rename(columns=names) if table.shape[1] else None, event, entry)
+
+
+def one_each(predicted: Any, rows: int, name: str) -> FloatArray:
+    """A model's answer, which must be a finite number for each unit."""
+    if np.shape(predicted) not in ((rows,), (rows, 1)):
+        raise ValueError(
+            f"The model must give one {name} for each of the {rows:,} units; got shape {np.shape(predicted)}."
+        )
+    values = as_numbers(predicted, name)
+    refuse_non_finite(values, name)
+    return values
+
+
+Source = Curves | Formula
+Adapter = Callable[[Any, Any, Outcomes], list[Source]]
+
+
+def _adapter(model: Any) -> Adapter | None:
+    if _offers(model, "distribution_"):
+        return _of_distribution
+    if _offers(model, "survival_function_at_times"):
+        return _of_lifelines_population
+    if _offers(model, "predict_survival_function"):
+        takes_times = "times" in inspect.signature(model.predict_survival_function).parameters
+        return _of_lifelines if takes_times else _of_step_functions
+    if _offers(getattr(model, "model", None), "baseline_cumulative_hazard_function"):
+        return _of_statsmodels
+    return None
+
+
+def _offers(model: Any, name: str) -> bool:
+    return getattr(model, name, None) is not None
+
+
+def _of_function(survival: Callable[[FloatArray], Any]) -> Formula:
+    def hazards(ages: FloatArray) -> FloatArray:
+        return np.array([as_hazards(one_each(survival(row), len(row), "survival"), "survival") for row in ages])
+
+    return Formula(hazards)
+
+
+def _of_distribution(model: Any, X: Any, outcomes: Outcomes) -> list[Source]:
+    """One law for all units. It allows every age, so a hazard may be as extreme as floating point is, but no more."""
+    law = model.distribution_
+
+    def hazards(ages: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            return np.clip(-law.logsf(ages), 1e-300, 700)
+
+    return [Formula(hazards)]
+
+
+def _of_step_functions(model: Any, X: Any, outcomes: Outcomes) -> list[Source]:
+    """scikit-survival: a step function for each unit, all with the same steps."""
+
+    def values(method: Callable[[Any], Any], rows: slice) -> FloatArray:
+        return np.array([step.a * step.y + step.b for step in method(_take(X, rows))])
+
+    first = model.predict_survival_function(_take(X, slice(0, 1)))[0]
+    if not all(hasattr(first, name) for name in ("x", "y", "a", "b")):
+        raise TypeError(
+            f"{type(model).__name__}.predict_survival_function does not give step functions like scikit-survival's. "
+            "Give its curves to fit_curves."
+        )
+    curves = Curves(
+        np.asarray(first.x, dtype=float),
+        lambda rows: curve_hazards(values(model.predict_survival_function, rows), rows.start),
+    )
+    # Forests average product-limit estimates, which are right for whole periods. Cox models take exp(-hazard).
+    if _offers(model, "predict_cumulative_hazard_function"):
+        hazard = values(model.predict_cumulative_hazard_function, slice(0, 1))
+        if np.allclose(np.exp(-hazard), first.y, rtol=0, atol=1e-9):
+            return list(breslow_readings(curves, outcomes))
+    return [curves]
+
+
+def _of_lifelines(model: Any, X: Any, outcomes: Outcomes) -> list[Source]:
+    """A table of times by units, whose columns a stratified model puts in another order."""
+    frame = as_table(X)
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(f"A lifelines model needs X as a table with named columns; got {type(X).__name__}.")
+    frame = frame.reset_index(drop=True)
+
+    def table(rows: slice, **times: FloatArray) -> pd.DataFrame:
+        part = frame.iloc[rows]
+        return model.predict_cumulative_hazard(part, **times)[part.index]
+
+    def hazards(ages: FloatArray) -> FloatArray:
+        found = np.empty(ages.shape)
+        for rows in chunks(len(frame), _UNITS_AT_ONCE):
+            times = np.unique(ages[:, rows])
+            matrix = table(rows, times=times).to_numpy()
+            found[:, rows] = matrix[np.searchsorted(times, ages[:, rows]), np.arange(matrix.shape[1])]
+        refuse_non_finite(np.minimum(found, 700).max(axis=0), "The predicted hazard")
+        return found.clip(1e-300, 700)
+
+    if getattr(model, "baseline_estimation_method", "") != "breslow" and not _offers(model, "cumulative_hazards_"):
+        return [Formula(hazards)]
+    knots = table(slice(0, 1)).index.to_numpy(dtype=float)
+    curves = Curves(knots, lambda rows: curve_hazards(np.exp(-table(rows).to_numpy().T), rows.start))
+    return list(breslow_readings(curves, outcomes))
+
+
+def _of_lifelines_population(model: Any, X: Any, outcomes: Outcomes) -> list[Source]:
+    """One curve for all units: a law, or the steps of a Kaplan-Meier estimate."""
+    if _offers(model, "params_"):
+        return [_of_function(lambda time: np.asarray(model.survival_function_at_times(time)))]
+    knots = np.asarray(model.timeline, dtype=float)
+    hazard = curve_hazards(np.asarray(model.survival_function_at_times(knots))[None], 0)
+    return [Curves(knots, lambda rows: np.repeat(hazard, len(outcomes.lower[rows]), axis=0))]
+
+
+def _of_statsmodels(results: Any, X: Any, outcomes: Outcomes) -> list[Source]:
+    """The results of a PHReg. Its own baseline is a step behind, so Breslow's is taken from its training data."""
+    model = results.model
+    if model.surv.nstrat_orig > 1 or model.offset is not None:
+        raise TypeError("A PHReg with strata or an offset needs more than X to predict. Give its curves to fit_curves.")
+    knots, index = np.unique(model.endog, return_inverse=True)
+    scores = np.asarray(model.exog) @ np.asarray(results.params)
+    centre = scores.mean()
+    risks = np.exp(scores - centre)
+    leaving = np.bincount(index, risks)
+    if model.entry is not None:  # A unit is at risk from its entry on, as PHReg has it.
+        leaving -= np.bincount(np.searchsorted(knots, model.entry), risks, len(knots) + 1)[1:]
+    failures = np.bincount(index, model.status)
+    baseline = np.cumsum(failures / np.where(failures > 0, np.cumsum(leaving[::-1])[::-1], 1))
+    predicted = results.predict(exog=as_table(X), pred_type="lhr").predicted_values
+    ratios = np.exp(one_each(predicted, len(outcomes), "risk score") - centre)
+    return list(breslow_readings(Curves(knots, lambda rows: np.outer(ratios[rows], baseline)), outcomes))
+
+
+def _take(X: Any, rows: slice) -> Any:
+    return X.iloc[rows] if hasattr(X, "iloc") else X[rows]
