@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from scipy.special import pdtr, pdtrc
 
 from reliagof.core.arrays import FloatArray
 from reliagof.plotting import style
+from reliagof.repairable.diagnosis import surprise
 from reliagof.repairable.hypothesis import HistoryHypothesis
 from reliagof.samples.histories import Histories
 
@@ -26,16 +26,19 @@ def find_system(histories: Histories, name: object) -> int:
 
 def observed_mean(histories: Histories) -> tuple[FloatArray, FloatArray]:
     """Nelson's mean cumulative function just after each failure, which is shared among the systems then observed."""
-    times = np.sort(histories.failures.times)
-    return times, np.cumsum(1 / (len(histories.ends) - np.searchsorted(np.sort(histories.ends), times)))
+    times, spells = np.sort(histories.failures.times), histories.spells
+    watched = np.searchsorted(np.sort(spells.starts), times) - np.searchsorted(np.sort(spells.stops), times)
+    return times, np.cumsum(1 / np.maximum(watched, 1))
 
 
 def fitted_mean(hypothesis: HistoryHypothesis) -> tuple[FloatArray, FloatArray]:
     """The same function, with the fitted intensity of each system, given its past, in the place of its failures."""
-    course, ends = hypothesis._own_course, np.sort(hypothesis.histories.ends) / hypothesis.unit
+    course, spells = hypothesis._own_course, hypothesis.histories.spells
+    entries, ends = spells.starts / hypothesis.unit, spells.stops / hypothesis.unit
     starts, widths = course.segments.starts, course.segments.widths
     kinks = [np.unique(times) for times in (starts, ends)]
     grid = np.unique(np.concatenate([np.linspace(0, 1, 200), *(k[style.thinned(len(k), 200)] for k in kinks)]))
+    grid = grid[np.append(np.diff(grid) > 1e-9, True)]
     if len(ends) > 10_000:
         grid = grid[style.thinned(len(grid), 100)]
     finishes, masses = starts + widths, course.expected(slice(None), widths)
@@ -44,10 +47,16 @@ def fitted_mean(hypothesis: HistoryHypothesis) -> tuple[FloatArray, FloatArray]:
         running = np.flatnonzero((starts < time) & (time < finishes))
         totals[position] += course.expected(running, time - starts[running]).sum()
     # The mean number of systems under observation in each step of the grid.
-    gone = np.searchsorted(ends, grid, "right")
-    steps = np.diff(grid)
-    leaving = np.bincount(cells := np.searchsorted(grid, ends) - 1, (ends - grid[cells]) / steps[cells], len(steps))
-    return grid * hypothesis.unit, np.append(0.0, np.cumsum(np.diff(totals) / (len(ends) - gone[1:] + leaving)))
+    watched = np.diff(_time_past(entries, grid) - _time_past(ends, grid)) / np.diff(grid)
+    rises = np.divide(np.diff(totals), watched, out=np.zeros(len(watched)), where=watched > 1e-6)
+    return grid * hypothesis.unit, np.append(0.0, np.cumsum(rises))
+
+
+def _time_past(moments: FloatArray, grid: FloatArray) -> FloatArray:
+    """At each point of the grid, the total time since those of the moments that are past."""
+    moments = np.sort(moments)
+    past = np.searchsorted(moments, grid)
+    return past * grid - np.append(0.0, np.cumsum(moments))[past]
 
 
 def draw_cumulative(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None, system: int | None) -> None:
@@ -64,13 +73,25 @@ def draw_cumulative(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None, s
         ages = np.union1d(np.linspace(0, end, 400), kinks)
         expected = hypothesis.cumulative_intensity(ages, position)
 
-    kept, top = style.thinned(len(times)), max(counts.max(initial=0), expected[np.isfinite(expected)].max(), 1e-9)
-    steps = np.r_[0.0, times[kept], end], np.r_[0.0, counts[kept], counts.max(initial=0)]
+    top = max(counts.max(initial=0), expected[np.isfinite(expected)].max(), 1e-9)
     label = "Mean of the systems under observation" if fleet else "Failures, each with its repair"
-    marks: dict[str, Any] = {"marker": "o", "markersize": 4, "markevery": slice(1, -1)} if len(times) <= 80 else {}
-    ax.step(*steps, where="post", color=style.DATA, linewidth=1.5, zorder=4, label=label, **marks)
+    if histories.periods is None:
+        kept = style.thinned(len(times))
+        steps = np.r_[0.0, times[kept], end], np.r_[0.0, counts[kept], counts.max(initial=0)]
+        marks: dict[str, Any] = {"marker": "o", "markersize": 4, "markevery": slice(1, -1)} if len(times) <= 80 else {}
+        ax.step(*steps, where="post", color=style.DATA, linewidth=1.5, zorder=4, label=label, **marks)
+    else:
+        spans = histories.periods.spans
+        stops = np.unique(spans.stops if fleet else spans.stops[spans.systems == (system or 0)])
+        stops = stops[style.thinned(len(stops))]
+        reached = np.append(0.0, counts)[np.searchsorted(times, stops, "right")]
+        ax.plot(
+            stops, reached, markersize=5, label=label if fleet else "Failures by the end of each period", **style.POINTS
+        )
     ax.plot(ages, expected, label="Fitted cumulative intensity", **style.FITTED)
-    if fleet and len(histories.ends) <= _MAX_TRACES:
+    if not fleet:
+        _shade_unwatched(ax, histories, system or 0)
+    elif len(histories.ends) <= _MAX_TRACES:
         top = max(top, min(2 * top, _draw_traces(ax, histories)))
     _mark_maintenance(ax, np.unique(maintained), full_height=not fleet)
     ax.set(xlim=(0, min(end, 1e308) * 1.02), ylim=(0, 1.08 * top))
@@ -86,10 +107,7 @@ def draw_cumulative(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None, s
 def draw_systems(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None) -> None:
     from scipy.stats import poisson
 
-    histories, course = hypothesis.histories, hypothesis._own_course
-    masses = course.expected(slice(None), course.segments.widths)
-    expected = np.bincount(course.segments.systems, masses, len(histories.ends))
-    observed = np.bincount(histories.failures.systems, minlength=len(expected))
+    histories, (observed, expected) = hypothesis.histories, hypothesis.failures_by_system()
     means = np.linspace(0, 1.12 * expected.max(), 400)
     low, high = poisson.ppf([[0.025], [0.975]], means)
     many = len(expected) > 2000
@@ -101,14 +119,14 @@ def draw_systems(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None) -> N
     top = 1.08 * max(observed.max(), high[-1]) + 0.5
     ax.set(xlim=(0, means[-1]), ylim=(-0.04 * top, top))
 
-    surprise = np.minimum(pdtr(observed, expected), np.where(observed > 0, pdtrc(observed - 1, expected), 1.0))
+    tails = surprise(observed, expected)
     places = np.column_stack([expected / means[-1], observed / top])
     named: list[int] = []
-    for system in np.argsort(surprise)[:_MAX_NAMES]:
+    for system in np.argsort(tails)[:_MAX_NAMES]:
         name = style.plain(histories.names[system], 24)
         breadth = 0.016 * (len(name) + 1)
         crowded = any((np.abs(places[system] - places[other]) < (breadth, 0.04)).all() for other in named)
-        if (surprise[system] < 0.025 or len(expected) <= _MAX_NAMES) and not crowded:
+        if (tails[system] < 0.025 or len(expected) <= _MAX_NAMES) and not crowded:
             named.append(system)
             side = {"ha": "right", "xytext": (-6, 3)} if places[system, 0] > 0.5 else {"xytext": (6, 3)}
             text: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8.5, **side, **style.LITERAL}
@@ -119,16 +137,28 @@ def draw_systems(ax: Axes, hypothesis: HistoryHypothesis, unit: str | None) -> N
     style.finish(ax, "Failures of each system", _describe(hypothesis), *labels, "upper left")
 
 
-def _draw_traces(ax: Axes, histories: Histories) -> int:
-    """Each system's own failures, faintly. Returns the most that any has."""
+def _draw_traces(ax: Axes, histories: Histories) -> float:
+    """Each system's own failures, faintly. Returns the highest point."""
     failures, traces = histories.failures, []
     by_system = np.split(failures.times, np.searchsorted(failures.systems, np.arange(1, len(histories.ends))))
-    for times, end in zip(by_system, histories.ends, strict=True):
+    entries = histories.spells.starts[np.roll(histories.spells.lasts, 1)]
+    # A system that entered late starts from the mean that the fleet had reached by then.
+    ages, means = observed_mean(histories)
+    levels = np.append(0.0, means)[np.searchsorted(ages, entries, "right")]
+    for times, entry, end, level in zip(by_system, entries, histories.ends, levels, strict=True):
         kept = style.thinned(len(times), 200)
-        counts = np.append(0, np.arange(1, len(times) + 1)[kept])
-        traces.append(np.column_stack([np.repeat(np.r_[0.0, times[kept], end], 2)[1:-1], np.repeat(counts, 2)]))
+        counts = level + np.append(0, np.arange(1, len(times) + 1)[kept])
+        traces.append(np.column_stack([np.repeat(np.r_[entry, times[kept], end], 2)[1:-1], np.repeat(counts, 2)]))
     ax.add_collection(LineCollection(traces, colors=style.MUTED, linewidths=0.7, alpha=0.5, label="Each system"))
-    return max(map(len, by_system))
+    return max(trace[-1, 1] for trace in traces)
+
+
+def _shade_unwatched(ax: Axes, histories: Histories, system: int) -> None:
+    spells = histories.spells[histories.spells.systems == system]
+    lefts = np.append(0.0, spells.stops[:-1])
+    if gaps := [(left, right - left) for left, right in zip(lefts, spells.starts, strict=True) if right > left]:
+        look: dict[str, Any] = {"color": style.MUTED, "alpha": 0.15, "linewidth": 0}
+        ax.broken_barh(gaps, (0, 1), transform=ax.get_xaxis_transform(), label="Not watched", **look)
 
 
 def _mark_maintenance(ax: Axes, times: FloatArray, *, full_height: bool) -> None:

@@ -98,9 +98,10 @@ def is_periodic(segments: Segments) -> bool:
     """Whether one system was maintained at least twice, at D, 2 D, ..., and no such time was missed."""
     if segments.n_systems > 1 or len(segments.starts) < 3:
         return False
-    period = segments.widths[0]
-    on_time = np.allclose(segments.starts, period * np.arange(len(segments.starts)), rtol=PERIOD_TOLERANCE, atol=0)
-    return bool(on_time and segments.widths[-1] <= period + PERIOD_TOLERANCE)
+    origins, widths = segments.origins, segments.widths
+    on_time = np.allclose(origins, origins[1] * np.arange(len(origins)), rtol=PERIOD_TOLERANCE, atol=0)
+    watched_alike = max(np.ptp(segments.leads), np.ptp(widths[:-1]), widths[-1] - widths[0]) <= 2 * PERIOD_TOLERANCE
+    return bool(on_time and origins[1] > 0 and watched_alike)
 
 
 def _from_nearer_end(offsets: FloatArray, widths: FloatArray) -> tuple[bool, float]:

@@ -32,6 +32,7 @@ class Intensity(ABC):
     """The form at which age does not matter."""
     limits: tuple[float, float]
     """A fitted form beyond these counts as infinite."""
+    n_params: int = 2
 
     @abstractmethod
     def log_rate(self, form: Values, age: FloatArray) -> FloatArray:
@@ -155,7 +156,19 @@ class LogLinear(Intensity):
         return {"a": np.sqrt(covariance[0, 0]), "b": np.sqrt(covariance[1, 1]) / unit}
 
 
-POWER_LAW, LOG_LINEAR = PowerLaw(), LogLinear()
+class Constant(LogLinear):
+    """h(age) = 1: the log-linear family, with b held at 0."""
+
+    title, limits, n_params = "homogeneous", (0.0, 0.0), 1
+
+    def to_params(self, level: float, form: float, unit: float) -> dict[str, float]:
+        return {"rate": float(np.exp(level)) / unit}
+
+    def standard_errors(self, level: float, form: float, unit: float, covariance: FloatArray) -> dict[str, float]:
+        return {"rate": float(np.exp(level)) / unit * np.sqrt(covariance[0, 0])}
+
+
+POWER_LAW, LOG_LINEAR, CONSTANT = PowerLaw(), LogLinear(), Constant()
 INTENSITIES = {"plp": POWER_LAW, "llp": LOG_LINEAR}
 
 
@@ -168,7 +181,7 @@ def with_level(information: FloatArray, level_slopes: FloatArray, n: int) -> Flo
     size = len(information)
     spread = np.sqrt(np.abs(np.diag(information))) + 1e-150
     scaled = information / spread / spread[:, None]
-    if not np.isfinite(scaled).all() or np.linalg.eigvalsh(scaled)[0] < 1e-13:
+    if not np.isfinite(scaled).all() or (np.linalg.eigvalsh(scaled) < 1e-13).any():
         return np.full((size + 1, size + 1), np.nan)
     loadings = np.vstack([level_slopes, np.eye(size)]) / spread
     covariance = loadings @ np.linalg.inv(scaled) @ loadings.T

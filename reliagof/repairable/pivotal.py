@@ -1,18 +1,19 @@
-"""The homogeneous and the power-law Poisson process, whose tests depend on the number of failures alone."""
+"""The homogeneous and the power-law Poisson process watched from new, whose tests depend on no parameter."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, row_dot, row_sum
+from reliagof.core.arrays import FloatArray, IntArray, row_dot, row_sum
 from reliagof.core.hypothesis import NullRequest
+from reliagof.core.orderstats import sorted_exponentials
 from reliagof.core.roots import solve_rows
 from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import BoundStatistic
-from reliagof.lifetimes.ordered import sorted_exponentials
 from reliagof.repairable.batch import HistoryBatch, HomogeneousBatch, PowerLawBatch
-from reliagof.repairable.hypothesis import Course, PoissonHypothesis
-from reliagof.repairable.intensities import LOG_LINEAR, POWER_LAW, with_level
+from reliagof.repairable.hypothesis import Course
+from reliagof.repairable.intensities import CONSTANT, POWER_LAW, with_level
+from reliagof.repairable.poisson import PoissonHypothesis
 from reliagof.repairable.segments import Segments
 from reliagof.samples.histories import Histories
 
@@ -20,25 +21,35 @@ from reliagof.samples.histories import Histories
 class _PivotalSampler(Sampler):
     description = "simulated histories; the test is exact, as their law depends on no parameter"
 
-    def __init__(self, n_failures: int) -> None:
-        self.width = self.key = n_failures
+    def __init__(self, tested: Segments) -> None:
+        self.width, self._owners = len(tested.homes), _owners(tested)
+        self.key = self.width if self._owners is None else None
+
+    def _exponentials(self, rng: np.random.Generator, size: int) -> FloatArray:
+        if self._owners is None:
+            return sorted_exponentials(rng, size, self.width)
+        return rng.standard_exponential((size, self.width))
 
 
 class HomogeneousSampler(_PivotalSampler):
     def draw(self, rng: np.random.Generator, size: int) -> HistoryBatch:
-        return HomogeneousBatch(-np.expm1(-sorted_exponentials(rng, size, self.width)))
+        return HomogeneousBatch(-np.expm1(-self._exponentials(rng, size)), self._owners)
 
 
 class PowerLawSampler(_PivotalSampler):
     def draw(self, rng: np.random.Generator, size: int) -> HistoryBatch:
-        return PowerLawBatch(sorted_exponentials(rng, size, self.width))
+        return PowerLawBatch(self._exponentials(rng, size)[:, ::-1], self._owners)
+
+
+def _owners(tested: Segments) -> IntArray | None:
+    return tested.homes if tested.n_systems > 1 else None
 
 
 class HomogeneousHypothesis(PoissonHypothesis):
-    model, methods, n_params = "homogeneous Poisson", ("pivotal", "asymptotic"), 1
+    model, methods, n_params, intensity = "homogeneous Poisson", ("pivotal", "asymptotic"), 1, CONSTANT
 
     def __init__(self, histories: Histories) -> None:
-        super().__init__(histories, needed=2)
+        super().__init__(histories)
         self._rate = self.n_obs / float(self._segments.widths.sum())
         self.params = {"rate": self._rate / self.unit}
         self.llf = self.n_obs * float(np.log(self._rate) - np.log(self.unit) - 1)
@@ -49,12 +60,12 @@ class HomogeneousHypothesis(PoissonHypothesis):
     def recommended(self, method: str) -> str:
         return "laplace" if method == "asymptotic" else str(super().recommended(method))
 
-    def observed(self, rng: np.random.Generator) -> HistoryBatch:
+    def _observed_times(self) -> HistoryBatch:
         tested = self._tested
-        return HomogeneousBatch(np.sort(tested.offsets / tested.widths[tested.homes])[None, :])
+        return HomogeneousBatch((tested.offsets / tested.widths[tested.homes])[None, :], _owners(tested))
 
-    def null(self, request: NullRequest) -> Sampler:
-        return HomogeneousSampler(len(self._tested.homes))
+    def _null_times(self, request: NullRequest) -> Sampler:
+        return HomogeneousSampler(self._tested)
 
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
         notes = list(super().notes(method, statistics))
@@ -64,14 +75,14 @@ class HomogeneousHypothesis(PoissonHypothesis):
 
     def _course(self, histories: Histories) -> Course:
         segments = Segments.cut(histories, self.unit)
-        return Course.of_age(segments, LOG_LINEAR, np.log(self._rate), 0.0, segments.starts)
+        return Course.of_age(segments, CONSTANT, np.log(self._rate), 0.0, segments.starts)
 
 
 class PowerLawHypothesis(PoissonHypothesis):
-    model, methods, n_params = "power-law Poisson", ("pivotal",), 2
+    model, methods, n_params, intensity = "power-law Poisson", ("pivotal",), 2, POWER_LAW
 
     def __init__(self, histories: Histories) -> None:
-        super().__init__(histories, needed=3)
+        super().__init__(histories)
         log_ends, mean_log = np.log(self._segments.widths)[None, :], float(np.log(self._segments.offsets).mean())
 
         def score(log_shape: FloatArray, log_ends: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -92,12 +103,12 @@ class PowerLawHypothesis(PoissonHypothesis):
         covariance = with_level(information, 1 / self._shape - self._mean, self.n_obs)
         return POWER_LAW.standard_errors(self._level, self._shape, self.unit, covariance)
 
-    def observed(self, rng: np.random.Generator) -> HistoryBatch:
+    def _observed_times(self) -> HistoryBatch:
         tested = self._tested
-        return PowerLawBatch(np.sort(np.log(tested.widths[tested.homes] / tested.offsets))[None, :])
+        return PowerLawBatch(np.log(tested.widths[tested.homes] / tested.offsets)[None, :], _owners(tested))
 
-    def null(self, request: NullRequest) -> Sampler:
-        return PowerLawSampler(len(self._tested.homes))
+    def _null_times(self, request: NullRequest) -> Sampler:
+        return PowerLawSampler(self._tested)
 
     def _course(self, histories: Histories) -> Course:
         segments = Segments.cut(histories, self.unit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy
-from reliagof.samples.histories import CM, END, PM, Histories
+from reliagof.samples.histories import CM, END, PM, Events, Histories
 
 EMPTY = 1e-150
 """The width of a segment that holds no time, as between a repair and preventive work done with it."""
@@ -33,33 +33,39 @@ class Segments:
     starts: FloatArray
     widths: FloatArray
     closers: IntArray
-    """What ends each segment: CM, PM or END."""
+    """What ends each segment: CM, PM, or the END of a spell."""
     homes: IntArray
     """Each failure's segment."""
     offsets: FloatArray
     """Each failure's time since the start of its segment."""
+    leads: FloatArray | float = 0.0
+    """The unwatched or earlier time from each segment's origin, which is the last cutting PM or 0, to its start."""
 
     @classmethod
     def cut(cls, histories: Histories, unit: float, *, at_pm: bool = False, at_cm: bool = False) -> "Segments":
         """One sample, with times divided by `unit`. A failure at a cut belongs to the segment that ends there."""
-        failures, preventive, ends = histories.failures, histories.preventive, histories.ends
+        failures, preventive, spells = histories.failures, histories.preventive, histories.spells
         no_cut = -1
-        groups = [(failures.systems, failures.times, no_cut), (np.arange(len(ends)), ends, END)]
+        groups = [(failures, no_cut), (Events(spells.systems, spells.stops), END)]
         if at_pm:
-            groups.append((preventive.systems, preventive.times, PM))
+            groups.append((preventive[spells.inside(preventive)] if histories.broken else preventive, PM))
         if at_cm:
-            repairs = failures[~failures.repeats & (failures.times < ends[failures.systems])]
-            groups.append((repairs.systems, repairs.times, CM))
-        systems = np.concatenate([group[0] for group in groups])
-        times = np.concatenate([group[1] for group in groups])
-        kinds = np.repeat([group[2] for group in groups], [len(group[0]) for group in groups])
+            groups.append((failures[~failures.repeats & (failures.times < histories.ends[failures.systems])], CM))
+        systems = np.concatenate([events.systems for events, _ in groups])
+        times = np.concatenate([events.times for events, _ in groups])
+        kinds = np.repeat([kind for _, kind in groups], [len(events) for events, _ in groups])
         order = np.lexsort((kinds, times, systems))
         is_cut = kinds[order] != no_cut
         cuts, homes = order[is_cut], np.cumsum(is_cut)[~is_cut]
-        starts = np.append(0.0, np.where(kinds[cuts] == END, 0.0, times[cuts])[:-1])
+        systems, closers = systems[cuts], kinds[cuts]
+        starts = np.append(0.0, times[cuts][:-1])
+        starts[np.append(True, closers[:-1] == END)] = spells.starts
         widths = np.maximum((times[cuts] - starts) / unit, EMPTY)
         offsets = (failures.times - starts[homes]) / unit
-        return cls(len(ends), systems[cuts], starts / unit, widths, kinds[cuts], homes, offsets)
+        segments = cls(len(histories.names), systems, starts / unit, widths, closers, homes, offsets)
+        if not histories.broken:
+            return segments
+        return replace(segments, leads=(starts - preventive.latest(Events(systems, starts)) * at_pm) / unit)
 
     @property
     def size(self) -> int:
@@ -90,9 +96,26 @@ class Segments:
         return np.bincount(self.failure_samples, minlength=self.size)
 
     @property
+    def origins(self) -> FloatArray:
+        return self.starts - self.leads
+
+    def since_origins(self, homes: IntArray, offsets: FloatArray) -> FloatArray:
+        """The time from their segments' origins to some failures."""
+        return offsets + self.leads[homes] if isinstance(self.leads, np.ndarray) else offsets
+
+    @property
     def at_ends(self) -> BoolArray:
         """Whether each failure comes at the very end of its segment."""
         return self.offsets == self.widths[self.homes]
+
+    @lazy
+    def pooled(self) -> tuple["Segments", IntArray]:
+        """One system, cut at every age at which a segment starts or stops, and how many segments cover each piece."""
+        starts, stops = np.sort(self.starts), np.sort(self.starts + self.widths)
+        edges = np.union1d(starts, stops)
+        watched = np.searchsorted(starts, edges[:-1], "right") - np.searchsorted(stops, edges[:-1], "right")
+        alike, none = np.zeros(len(watched), dtype=np.int64), np.empty(0, dtype=np.int64)
+        return Segments(1, alike, edges[:-1], np.diff(edges), alike + END, none, np.empty(0)), watched
 
     def keeping(self, failures: BoolArray) -> "Segments":
         """The same segments, with some of the failures."""

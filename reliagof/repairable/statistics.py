@@ -1,20 +1,25 @@
-"""Five distances from uniformity, each on any transform of the failure times."""
+"""The statistics of failure times: their trend, their spacing, and their spread among systems."""
 
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.special import log_ndtr, poch
 
 from reliagof.core import edf
-from reliagof.core.arrays import FloatArray, row_dot, row_sum
+from reliagof.core.arrays import FloatArray, IntArray, row_dot, row_sum
 from reliagof.core.catalog import Catalog
 from reliagof.core.options import one_of
 from reliagof.core.statistic import Law, Side
-from reliagof.repairable.batch import PARAMETRIC, SEGMENT, Distance
+from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, Distance, HistoryBatch, Tally
+from reliagof.samples.histories import TIMED
 
 
 class Measurable(Protocol):
     def measure(self, distance: Distance, transform: str) -> FloatArray:
         """The distance from uniformity of each sample's transformed failures."""
+
+    def tally(self) -> Tally:
+        """Each system's failures, and how many the model expects."""
 
 
 def laplace(sample: edf.Uniforms) -> FloatArray:
@@ -35,32 +40,84 @@ def standardised_greenwood(sample: edf.Uniforms) -> FloatArray:
     return (greenwood(sample) * (n + 2) - 2) * np.sqrt((n + 3) * (n + 4) / (4 * n))
 
 
+def gaps(batch: HistoryBatch) -> FloatArray:
+    """Unevenness of the gaps between each system's own failures.
+
+    It is the standardised shortfall in the sum of their square roots, which sees short gaps almost as sharply as
+    their logarithms would, and stays finite at a tie. Pooling a fleet's failures first would hide their spacing.
+    """
+    owners, u = batch.by_system()
+    counts = count_by_row(owners, int(owners.max()) + 1)
+    firsts = np.diff(owners, axis=1, prepend=-1) != 0
+    before = u.copy()
+    before[:, 1:] -= u[:, :-1] * ~firsts[:, 1:]
+    roots = np.sqrt(np.abs(before)) + np.sqrt(np.abs(1 - u)) * np.roll(firsts, -1, axis=1)
+    total = row_sum(roots * np.sqrt(np.take_along_axis(counts, owners, axis=1) + 1))
+    # The moments of one system's sum, for each number of uniform failures.
+    sizes, which = np.unique(counts, return_inverse=True)
+    mean = (sizes + 1) ** 1.5 * np.sqrt(np.pi) / 2 / poch(sizes + 1, 0.5)
+    variance = (sizes + 1) * (1 + sizes * np.pi / 4) - mean**2
+    mean, variance = (row_sum((moment * (sizes > 0))[which.reshape(counts.shape)]) for moment in (mean, variance))
+    return (mean - total) / np.sqrt(variance)
+
+
+def count_by_row(labels: IntArray, size: int) -> IntArray:
+    """How often each row holds each of the labels from 0 to `size` - 1."""
+    cells = labels + size * np.arange(len(labels))[:, None]
+    return np.bincount(cells.ravel(), minlength=size * len(labels)).reshape(-1, size)
+
+
+def scatter(counts: IntArray, expected: FloatArray) -> FloatArray:
+    """How much more than Poisson counts each row scatters, as a rough normal score (Wilson and Hilferty 1931).
+
+    Unlike Pearson's sum, it is not ruled by a single failure where very few were expected.
+    """
+    expected = np.broadcast_to(expected, counts.shape)
+    weights = expected / (1 + expected)
+    total = row_sum(weights)
+    ratio = 1 + row_sum(((counts - expected) ** 2 - counts) / (1 + expected)) / total
+    variance = 2 * row_dot(weights, weights) / (9 * total**2)
+    return (np.cbrt(ratio) - 1 + variance) / np.sqrt(variance)
+
+
+def homogeneity(batch: Measurable) -> FloatArray:
+    """Scatter of the systems' numbers of failures.
+
+    It is minus the log of the large-sample tail. On that scale no fleet is far below the mean, so a combination by
+    distances does not hold it against a model that the systems are very much alike.
+    """
+    return -log_ndtr(-scatter(*batch.tally()))
+
+
 def _normal_law(batch: Measurable, *, transform: str) -> Law:
     from scipy.stats import norm
 
     return Law(norm, "the normal law, as in the classical Laplace trend test")
 
 
-_SPACINGS = {"upper": "failures that come in bursts", "lower": "failures that come too regularly"}
+SPACINGS = {"upper": "failures that come in bursts", "lower": "failures that come too regularly"}
 NAMES = ("laplace", "greenwood", "cm", "ad", "ks")
 
 
 def build_catalog(*transforms: str, counts_vary: bool = False) -> Catalog:
-    """The five statistics, with these values for their option ``transform``."""
-    catalog = Catalog()
+    """The five distances from uniformity, with these values for their option ``transform``, and `homogeneity`."""
+    catalog = Catalog(groups={"failure times": TIMED})
+    options = {"transform": one_of(*transforms)}
 
     def register(name: str, distance: Distance, title: str, side: Side, **fields: Any) -> None:
-        @catalog.register(name, side=side, title=title, options={"transform": one_of(*transforms)}, **fields)
+        @catalog.register(name, side=side, title=title, options=options, kinds=TIMED, **fields)
         def statistic(batch: Measurable, *, transform: str = PARAMETRIC) -> FloatArray:
             return batch.measure(distance, transform)
 
     # With a log-linear fit of no trend the Laplace statistic is constant, but for rounding.
     register("laplace", laplace, "Laplace", "two-sided", noise=1e-10, law=_normal_law)
     spacings = (standardised_greenwood, "Standardised Greenwood") if counts_vary else (greenwood, "Greenwood")
-    register("greenwood", *spacings, "two-sided", suggests=_SPACINGS)
+    register("greenwood", *spacings, "two-sided", suggests=SPACINGS)
     for name in ("cm", "ad", "ks"):
         register(name, *edf.DISTANCES[name], "upper")
+    catalog.register("homogeneity", side="upper", suggests={"upper": "systems that differ in rate"})(homogeneity)
     return catalog
 
 
-catalog = build_catalog(PARAMETRIC, SEGMENT)
+catalog = build_catalog(PARAMETRIC, SEGMENT, AGE)
+catalog.register("gaps", side="two-sided", kinds=TIMED, suggests=SPACINGS)(gaps)

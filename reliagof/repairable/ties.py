@@ -1,6 +1,7 @@
 """What equal failure times, which no model here allows for, do to a test."""
 
 import numpy as np
+from scipy.special import pdtrc
 
 from reliagof.core.arrays import FloatArray, lazy
 from reliagof.samples.histories import Events
@@ -26,12 +27,8 @@ class Ties:
     @lazy
     def cautions(self) -> tuple[str, ...]:
         """For every test."""
-        if self._inflation() > _MAX_INFLATION:
-            return (
-                f"Ties: {self._repeats:,} of the {self._n:,} failures repeat another of the same system at the same "
-                "time. The model allows no such bursts, so p-values are too small and a rejection may be due to "
-                "them alone. If each burst is one visit or has one cause, keep one row for it.",
-            )
+        if bursts := self.bursts():
+            return bursts
         counts = self._multiplicities
         step = np.sum(counts * (counts - 1)) / self._n**2  # The chance of a tie estimates the step of a grid.
         if self._n * step**2 > _MAX_COARSENESS:
@@ -40,6 +37,26 @@ class Ties:
                 "makes p-values too small. Record the times more finely.",
             )
         return ()
+
+    def bursts(self, by_chance: float = 0.0) -> tuple[str, ...]:
+        """A caution if failures repeat often, and far more often than the number that a grid gives `by_chance`."""
+        if self._inflation() <= _MAX_INFLATION or pdtrc(self._repeats - 1, 2 * by_chance) > 0.01:
+            return ()
+        return (
+            f"Ties: {self._repeats:,} of the {self._n:,} failures repeat another of the same system at the same "
+            "time. The model allows no such bursts, so p-values are too small and a rejection may be due to "
+            "them alone. If each burst is one visit or has one cause, keep one row for it.",
+        )
+
+    @property
+    def across_systems_matter(self) -> bool:
+        """Whether those between different systems are enough to mislead a statistic of spacings."""
+        return bool(self._n - len(self._multiplicities) - self._repeats > _MAX_SPACINGS_SHIFT * np.sqrt(self._n))
+
+    @property
+    def matter(self) -> bool:
+        """Whether they are enough to mislead some test."""
+        return bool(self.cautions or self.spacings_caution())
 
     @property
     def notes(self) -> tuple[str, ...]:

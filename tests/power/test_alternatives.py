@@ -64,6 +64,9 @@ HISTORIES = {
     "bp_llp(a=0,b=1,p=0.5,pm_times=[1],end=2)": np.expm1(1) + np.expm1(2) / 2,
     "bp_plp(alpha=3,beta=2,p=0.25,pm_times=[1],end=2)": 0.25 * 6 + 0.75 * 12,
     "imperfect_repair(shape=2,rho=0,end=3)": 9,
+    "renewal(shape=3,failures=5)": 5,
+    "unequal_rates(cv=0.3,mean=6)": 6,
+    "nhpp_bathtub(mean=8)": 8,
 }
 
 

@@ -80,8 +80,8 @@ def test_laplace_is_no_evidence_where_the_fit_makes_it_constant():
 def test_failures_on_one_side_of_the_maintenance_are_tested_with_a_warning(failures, side, rho, method):
     plan = {"pm_times": [10, 20], "end": 30}
     with pytest.warns(GOFWarning, match=f"no finite maximum: every failure comes {side}"):
-        model = ARA1LLPGOF(method=method, **QUICK).fit(failures, **plan)
-    alone = NHPPGOF(intensity="llp", **QUICK).fit([3, 6, 9], end=10)
+        model = ARA1LLPGOF("ad", method=method, **QUICK).fit(failures, **plan)
+    alone = NHPPGOF("ad", intensity="llp", **QUICK).fit([3, 6, 9], end=10)
     assert model.params_["rho"] == rho
     assert model.params_["a"] == pytest.approx(alone.params_["a"] if rho > 0 else -np.inf)
     assert (model.llf_, model.bse_["b"]) == pytest.approx((alone.llf_, alone.bse_["b"]))
@@ -118,20 +118,20 @@ def test_ara1_needs_preventive_maintenance():
 
 def test_auto_copes_with_failures_at_an_end_and_ad_names_them():
     table = log((1, 1, "CM"), (1, 3, "CM"), (1, 4, "END"), ("7", 2, "CM"), ("7", 5, "CM"), ("7", 5, "CM"))
-    model = NHPPGOF(**QUICK).fit(table)
-    assert model.test().label == "cm"
+    model = NHPPGOF(resolution=0, **QUICK).fit(table)
+    assert model.test().members[0].label == "cm"
     with pytest.raises(UnsuitedTestError, match="failure of system 7 at time 5 ties with the end"):
         model.set_params(statistic="ad").test()
-    on_a_pm_day = ARA1LLPGOF(**QUICK).fit([1, 2, 3, 4.5], pm_times=[2], end=5)
-    assert on_a_pm_day.test().label == "cm(transform=segment)"
+    on_a_pm_day = ARA1LLPGOF(resolution=0, **QUICK).fit([1, 2, 3, 4.5], pm_times=[2], end=5)
+    assert on_a_pm_day.test().members[0].label == "cm(transform=segment)"
     assert list(on_a_pm_day.test_all().skipped) == ["ad(transform=segment)"]
 
 
-def test_ties_are_warned_of_where_they_matter():
+def test_ties_in_times_taken_as_exact_are_warned_of_where_they_matter():
     times = simulate_nhpp({"rate": 1}, n_failures=200, random_state=0)["time"].to_numpy()
 
     def run(data, statistic="auto"):
-        return NHPPGOF(statistic, **QUICK).fit(data, end=250).test()
+        return NHPPGOF(statistic, resolution=0, **QUICK).fit(data, end=250).test()
 
     assert run(times).warnings == run(times).notes == ()
     assert run(np.append(times, times[5])).warnings == ()
@@ -157,7 +157,7 @@ def test_ties_are_warned_of_where_they_matter():
 )
 def test_a_result_says_what_it_can_see(settings, label, scope):
     result = ARA1LLPGOF(**settings, **QUICK).fit(datasets.load("periodic_pm")).test()
-    assert result.label == label
+    assert (result.members or [result])[0].label == label
     assert scope in result.notes[0]
 
 
@@ -170,7 +170,7 @@ def test_minimal_conditioning_is_refused_off_a_periodic_plan(pm_times, end):
 def test_minimal_conditioning_has_limits(monkeypatch):
     monkeypatch.setattr(ara1, "AUTO_MINIMAL_FAILURES", 35)
     monkeypatch.setattr(ara1, "MAX_MINIMAL_FAILURES", 35)
-    assert ARA1LLPGOF(**QUICK).fit(datasets.load("periodic_pm")).test().label == "ad(transform=segment)"
+    assert ARA1LLPGOF(**QUICK).fit(datasets.load("periodic_pm")).test().members[0].label == "ad(transform=segment)"
     with pytest.raises(ValueError, match="limited to 35 failures"):
         ARA1LLPGOF(condition="minimal").fit(datasets.load("periodic_pm"))
 

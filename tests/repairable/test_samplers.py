@@ -67,7 +67,7 @@ def test_more_failures_than_periods_give_the_same_law_of_counts():
 
 
 def test_long_histories_get_chains_that_agree_with_independent_draws():
-    model = NHPPGOF(intensity="llp", n_resamples=400, random_state=0)
+    model = NHPPGOF("ad", intensity="llp", n_resamples=400, random_state=0)
     result = model.fit(simulate_nhpp({"rate": 1}, end=1500, random_state=0)).test()
     assert "Gibbs chains" in result.basis
     independent = CountsSampler(model._fitted._tested, model._fitted._shares).draw(np.random.default_rng(0), 400)

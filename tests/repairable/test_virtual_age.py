@@ -134,12 +134,14 @@ def test_replicates_stop_as_the_data_did():
 
 
 def test_tied_failures_share_an_age_and_one_repair():
-    model = VirtualAgeGOF(cm="agan", pm="agan", **QUICK).fit([1, 3, 3, 4.5, 7, 7.2], pm_times=[4.5], end=8)
+    model = VirtualAgeGOF(cm="agan", pm="agan", resolution=0, **QUICK).fit(
+        [1, 3, 3, 4.5, 7, 7.2], pm_times=[4.5], end=8
+    )
     ages, params = np.array([1, 2, 1.5, 2.5, 0.2]), dict(model.params_)
     expected = np.log(plain.rate(params, np.append(ages, 2))).sum() - plain.integral(params, np.append(ages, 0.8)).sum()
     assert model.llf_ == pytest.approx(expected)
     assert "Ties" in model.test().warnings[0]
-    assert model.test_all("all").skipped == {}
+    assert model.test_all("all").skipped.keys() == {"homogeneity"}
 
 
 def test_greenwood_is_standardised_and_laplace_is_refused_where_the_fit_pins_it():
@@ -147,7 +149,7 @@ def test_greenwood_is_standardised_and_laplace_is_refused_where_the_fit_pins_it(
     values = standardised_greenwood(uniforms)
     assert (values.mean(), values.std()) == pytest.approx((0, 1), abs=0.015)
     report = VirtualAgeGOF(intensity="llp", **QUICK).fit(datasets.load("periodic_pm")).test_all("all")
-    assert list(report.skipped) == ["laplace"]
+    assert list(report.skipped) == ["laplace", "homogeneity"]
 
 
 def test_bounds_and_idle_effects_are_noted():

@@ -1,11 +1,14 @@
 """Maintenance histories of a fleet of `size` systems. The default schedule is that of Krit (2014, chapter 8)."""
 
+from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from reliagof import repairable
-from reliagof.core.options import Domain, number, one_of
+from reliagof.core.arrays import FloatArray, IntArray
+from reliagof.core.options import Domain, integer, number, one_of
 from reliagof.power.alternatives.registry import HISTORIES, Rng, register
 
 Times = tuple[float, ...]
@@ -62,3 +65,37 @@ def imperfect_repair(
     """Power-law intensity, with repairs that take away the share rho of the age."""
     params = {"scale": scale, "shape": shape, "rho_cm": rho}
     return repairable.simulate_virtual_age(params, cm=effect, end=end, n_systems=size, random_state=rng)
+
+
+@_history(failures=integer(1, 100_000))
+def renewal(rng: Rng, size: int, *, shape: float, failures: int = 40) -> pd.DataFrame:
+    """Repairs that renew the system: Weibull gaps, up to so many failures."""
+    params = {"scale": 1, "shape": shape}
+    return repairable.simulate_virtual_age(params, cm="agan", n_failures=failures, n_systems=size, random_state=rng)
+
+
+@_history()
+def unequal_rates(rng: Rng, size: int, *, cv: float, mean: float = 6, shape: float = 1) -> pd.DataFrame:
+    """Power-law systems with so many failures on average, whose rates follow a gamma law with this variation."""
+    return _watched_to_one(rng.poisson(rng.gamma(cv**-2, mean * cv**2, size)), lambda n: rng.random(n) ** (1 / shape))
+
+
+@_history(share=_SHARE)
+def nhpp_bathtub(
+    rng: Rng, size: int, *, mean: float = 40, early: float = 0.5, late: float = 4, share: float = 0.5
+) -> pd.DataFrame:
+    """Poisson process whose failures come, in the given share, from an early power law, and else from a late one."""
+    shapes = np.array([late, early])
+    return _watched_to_one(
+        rng.poisson(mean, size), lambda n: rng.random(n) ** (1 / shapes[(rng.random(n) < share) * 1])
+    )
+
+
+def _watched_to_one(counts: IntArray, draw: Callable[[int], FloatArray]) -> pd.DataFrame:
+    systems, n = np.arange(1, len(counts) + 1), int(counts.sum())
+    table = {
+        "system": np.append(np.repeat(systems, counts), systems),
+        "time": np.append(draw(n), np.ones(len(systems))),
+        "type": np.repeat(["CM", "END"], [n, len(systems)]),
+    }
+    return pd.DataFrame(table).sort_values(["system", "time"], ignore_index=True)

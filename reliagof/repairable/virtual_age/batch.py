@@ -12,12 +12,12 @@ import numpy as np
 from reliagof.core.arrays import FloatArray, IntArray, lazy
 from reliagof.core.edf import Uniforms
 from reliagof.core.statistic import RaggedBatch
-from reliagof.repairable.batch import PARAMETRIC, SEGMENT, TINY, Distance
+from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, TINY, Distance, Tally
 from reliagof.repairable.segments import Segments, run_starts
 from reliagof.repairable.statistics import build_catalog
 from reliagof.repairable.virtual_age.model import AgeFit, AgeModel
 
-AGE, GAP = "age", "gap"
+GAP = "gap"
 catalog = build_catalog(PARAMETRIC, SEGMENT, AGE, GAP, counts_vary=True)
 
 # A failure at the largest reading is 1 by construction, but for rounding, and is left out.
@@ -49,6 +49,11 @@ class Residuals:
         if transform == GAP:
             return _time_on_test(*self._by_gap(since_new, totals))
         return _time_on_test((segments.failure_samples, since_new), (segments.samples[segments.system_firsts], totals))
+
+    def tally(self) -> Tally:
+        segments, shape = self._segments, (self.size, -1)
+        counts = np.bincount(segments.systems[segments.homes], minlength=len(segments.system_firsts))
+        return counts.reshape(shape), np.add.reduceat(self._masses[0], segments.system_firsts).reshape(shape)
 
     @lazy
     def _masses(self) -> tuple[FloatArray, FloatArray]:
@@ -96,6 +101,10 @@ class AgeBatch(RaggedBatch):
         for rows, uniforms in self._grouped(transform):
             distances[rows] = distance(uniforms)
         return distances
+
+    def tally(self) -> Tally:
+        counts, expected = zip(*(part.tally() for part in self._parts), strict=True)
+        return np.concatenate(counts), np.concatenate(expected)
 
     def __len__(self) -> int:
         return sum(part.size for part in self._parts)

@@ -12,6 +12,7 @@ from reliagof.repairable.virtual_age.batch import AgeBatch, Residuals
 from reliagof.repairable.virtual_age.fitting import refit
 from reliagof.repairable.virtual_age.model import ABAO, AgeFit, AgeModel
 from reliagof.repairable.virtual_age.process import draw_histories
+from reliagof.repairable.virtual_age.recording import Recording
 from reliagof.samples.histories import END, Histories
 
 # A fitted model may never give a system its last failure, or give it endless ones. Observation stops regardless
@@ -47,8 +48,10 @@ class AgeSampler(Sampler):
 
     description = "histories simulated from the fitted model and refitted; the test is approximate"
 
-    def __init__(self, model: AgeModel, fit: AgeFit, histories: Histories, unit: float) -> None:
-        self._model, self._fit = model, fit
+    def __init__(
+        self, model: AgeModel, fit: AgeFit, histories: Histories, unit: float, recording: Recording | None = None
+    ) -> None:
+        self._model, self._fit, self._recording = model, fit, recording
         self._plan, self._quotas = observation_plan(model, histories, unit)
         self._needed = fewest_failures(model) + int(np.count_nonzero(histories.terminal))
         self.width = values = len(histories.failures) + len(self._plan.widths)
@@ -75,6 +78,8 @@ class AgeSampler(Sampler):
         if len(enough) == 0:
             return []
         drawn = drawn if len(enough) == tries else drawn.take(enough)
+        if self._recording:
+            drawn = self._recording.blur(rng, model, drawn)
         fit = refit(model, drawn, self._fit[copies[enough]])
         kept = np.flatnonzero(~np.isnan(fit.form))[:wanted]
         if len(kept) == 0:

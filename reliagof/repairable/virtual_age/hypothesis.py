@@ -1,23 +1,29 @@
 """A virtual-age model fitted to histories."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from reliagof.core.catalog import TestSpec
 from reliagof.core.hypothesis import NullRequest
+from reliagof.core.result import GOFResult, Member
 from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
+from reliagof.repairable import rounding
 from reliagof.repairable.ara1 import ARA1Hypothesis
-from reliagof.repairable.batch import PARAMETRIC, SEGMENT
-from reliagof.repairable.hypothesis import Course, HistoryHypothesis
+from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT
+from reliagof.repairable.diagnosis import suspects
+from reliagof.repairable.hypothesis import Course, HistoryHypothesis, refuse_counts, unknown_age
 from reliagof.repairable.intensities import LogLinear, with_level
-from reliagof.repairable.virtual_age.batch import AGE, GAP, AgeBatch, Residuals
+from reliagof.repairable.statistics import NAMES
+from reliagof.repairable.virtual_age.batch import GAP, AgeBatch, Residuals
 from reliagof.repairable.virtual_age.bootstrap import AgeSampler, fewest_failures
 from reliagof.repairable.virtual_age.fitting import Profile, search
 from reliagof.repairable.virtual_age.model import ABAO, ARA1, RHO_NAMES, AgeModel
+from reliagof.repairable.virtual_age.recording import Recording
 from reliagof.samples.histories import Histories
 
 # A climb in ln(1 - rho) only approaches rho = 1.
@@ -31,11 +37,25 @@ _CLOCKS = {
 }
 
 
+def _require_whole(histories: Histories, model: AgeModel) -> None:
+    refuse_counts(histories)
+    if histories.broken and model.cm != ABAO:
+        raise unknown_age(histories, "repair", "Keep the systems that were watched from new, up to their first gap.")
+    if histories.broken:
+        raise ValueError(
+            "VirtualAgeGOF follows the virtual age from new, and these data have late entries or gaps. With repairs "
+            "as bad as old, use NHPPGOF, or ARA1LLPGOF if every preventive action since new is known."
+        )
+
+
 class VirtualAgeHypothesis(HistoryHypothesis):
     methods = ("bootstrap",)
+    _recording: Recording | None = None
 
     def __init__(self, histories: Histories, model: AgeModel) -> None:
+        _require_whole(histories, model)
         super().__init__(histories)
+        self.intensity, self._asked = model.intensity, model
         self._idle_pm = model.pm != ABAO and len(histories.preventive) == 0
         self._model = model = replace(model, pm=ABAO) if self._idle_pm else model
         effects = f"CM {model.cm}" + f", PM {model.pm}" * bool(len(histories.preventive))
@@ -72,16 +92,17 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         return errors | {name: self._retentions[name] * error for name, error in zip(inside, of_logs, strict=True)}
 
     def recommended(self, method: str) -> TestSpec:
-        return f"soft_max(ad,ad(transform={AGE}),ad(transform={GAP}))"
+        return f"soft_max(ad,ad(transform={AGE}),ad(transform={GAP}){',homogeneity' * self._is_fleet})"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return [f"{name}(transform={clock})" for clock in (PARAMETRIC, AGE, GAP) for name in ("ad", "greenwood")]
+        tests = [f"{name}(transform={clock})" for clock in (PARAMETRIC, AGE, GAP) for name in ("ad", "greenwood")]
+        return tests + ["homogeneity"] * self._is_fleet
 
     def observed(self, rng: np.random.Generator) -> AgeBatch:
         return AgeBatch([Residuals(self._model, self._segments, self._fit)])
 
     def null(self, request: NullRequest) -> Sampler:
-        return AgeSampler(self._model, self._fit, self.histories, self.unit)
+        return AgeSampler(self._model, self._fit, self.histories, self.unit, self._recording)
 
     def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
         almost_the_score = isinstance(self._model.intensity, LogLinear) and statistic.options.get("transform") != GAP
@@ -93,9 +114,9 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         return super().vet(statistic, observed, method)
 
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
-        used = {statistic.options.get("transform", PARAMETRIC) for statistic in statistics}
+        used = {statistic.options.get("transform") for statistic in statistics}
         clocks = "; ".join(words for transform, words in _CLOCKS.items() if transform in used)
-        notes = [f"The test looks for failures that the model misplaces along: {clocks}."]
+        notes = [f"The test looks for failures that the model misplaces along: {clocks}."] if clocks else []
         if ARA1 in (self._model.cm, self._model.pm):
             notes.append("ara1 takes off a share rho of the age gained since the last maintenance that is not abao.")
         if self._idle_pm:
@@ -105,7 +126,45 @@ class VirtualAgeHypothesis(HistoryHypothesis):
             notes.append(f"{name} is at its bound ({meaning}), where it has no standard error.")
         return [*notes, *super().notes(method, statistics)]
 
+    def diagnosis(self, result: GOFResult) -> str:
+        """The clocks overlap, and often speak together, so their findings share one piece of advice."""
+        sentence = super().diagnosis(result)
+        if not any(member.label.partition("(")[0] in NAMES for member in suspects(result)):
+            return sentence
+        return f"{sentence[:-1]}; compare() ranks other intensities and effects of maintenance."
+
+    def _finding(self, member: Member) -> str:
+        name = member.label.partition("(")[0]
+        if name not in NAMES:
+            return super()._finding(member)
+        if f"={GAP}" in member.label or name == "greenwood":
+            return "failures follow a repair sooner or later than this cm allows"
+        if f"={AGE}" in member.label:
+            return "the failure rate has another shape in the virtual age"
+        return "the failure rate has another trend over a system's life"
+
+    def _unrounded(self) -> HistoryHypothesis:
+        """Takes the likeliest direction. Preventive actions came when recorded, or were rounded as failures were."""
+        histories, step = self.histories, self.histories.step
+        steps, preventive = rounding.Steps.of(histories, to_last_failure=True), histories.preventive
+        candidates = []
+        for direction in rounding.directions(histories):
+            lower, upper = steps.limits(steps.failures.times, direction)
+            middles = np.mean(steps.limits(preventive.times / step, direction), axis=0)
+            may_be_rounded = self._model.pm != ABAO and direction != rounding.NEAREST
+            for times in (preventive.times, middles)[: 1 + may_be_rounded]:
+                log = replace(steps, histories=replace(histories, preventive=replace(preventive, times=times)))
+                with suppress(ValueError):
+                    placed = log.place(rounding.generator_of(histories), direction, self.unit)
+                    reading = VirtualAgeHypothesis(placed, self._asked)
+                    reading._recording = Recording(step / reading.unit, direction)
+                    candidates.append((reading.llf + np.log((upper - lower) / step).sum(), direction, reading))
+        best = max(llf for llf, _, _ in candidates)
+        _, direction, reading = next(candidate for candidate in candidates if candidate[0] > best - 1e-6)
+        return self._as_reading(reading, steps.describe(direction), *self._other_estimates(reading.params))
+
     def _course(self, histories: Histories) -> Course:
+        _require_whole(histories, self._model)
         model, segments = self._model, self._model.cut(histories, self.unit)
         ages = model.ageing(segments.closers, segments.samples, self._fit.retentions).ages(segments.widths)
         return Course.of_age(segments, model.intensity, self._level, self._form, ages)
