@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, IntArray, lazy
+from reliagof.core.arrays import FloatArray, IntArray, Sharing, lazy
+from reliagof.discrete.laws import CountLaw
+from reliagof.samples.counts import is_censored
 
 
 class Runs(NamedTuple):
@@ -15,12 +17,16 @@ class Runs(NamedTuple):
     frequencies: FloatArray
 
 
-class CountBatch:
-    """Rows `x` of counts less `start`. They are sorted, unless each count has a size of its own.
+class CountBatch(Sharing):
+    """Rows `x` of counts as `as_counts` holds them, and their fitted `law`. They are sorted if `exchangeable`.
 
     `rng` is the generator that drew them. The jitter alone may use it, so that it is the same whichever
     statistics are run. Enumerated samples have none.
     """
+
+    law: CountLaw
+    exchangeable = True
+    """False if each count has a size of its own."""
 
     def __init__(self, x: FloatArray, rng: np.random.Generator | None = None, *, start: int = 0) -> None:
         self.x, self.n = x, x.shape[1]
@@ -28,7 +34,7 @@ class CountBatch:
 
     @property
     def values(self) -> FloatArray:
-        return np.sort(self.x, axis=1) + self._start
+        return np.floor(np.sort(self.x, axis=1)) + self._start
 
     @lazy
     def jitter(self) -> FloatArray:
@@ -48,14 +54,14 @@ class CountBatch:
 
     @lazy
     def runs(self) -> Runs:
-        """Small counts have few distinct values, so that a fit to these costs little."""
-        x = self.x
-        index = np.zeros(x.shape, dtype=np.int64)
-        np.cumsum(x[:, 1:] != x[:, :-1], axis=1, out=index[:, 1:])
-        width = int(index[:, -1].max()) + 1
-        counts = np.repeat(x[:, -1:], width, axis=1)
-        np.put_along_axis(counts, index, x, axis=1)
-        return Runs(counts, row_histogram(index, width))
+        return runs_of(self.x, exchangeable=self.exchangeable)
+
+    @lazy
+    def cell_hazards(self) -> tuple[FloatArray, FloatArray]:
+        """The cumulative hazard at both ends of the range in which each run's true count lies."""
+        x = self.runs.counts
+        first = self.law.hazard(np.ceil(x))
+        return first, np.where(is_censored(x), np.inf, self.law.hazard(np.ceil(x) + 1))
 
     def tabulated(self, function: Callable[[FloatArray], FloatArray]) -> FloatArray:
         """``function(x)``, for a function that is the same in every row: by a table, if the counts are small."""
@@ -72,11 +78,27 @@ class CountBatch:
         return self.x.astype(np.int64)
 
 
-def row_histogram(index: IntArray, width: int) -> FloatArray:
-    """How often each of 0, ..., width - 1 occurs in each row."""
+def runs_of(x: FloatArray, *, exchangeable: bool = True) -> Runs:
+    """Small counts have few distinct values, so a fit to these costs little. Unequal sizes keep counts apart."""
+    if not exchangeable:
+        return Runs(x, np.ones(x.shape))
+    index = np.zeros(x.shape, dtype=np.int64)
+    np.cumsum(x[:, 1:] != x[:, :-1], axis=1, out=index[:, 1:])
+    width = int(index[:, -1].max()) + 1
+    counts = np.repeat(x[:, -1:], width, axis=1)
+    np.put_along_axis(counts, index, x, axis=1)
+    return Runs(counts, row_histogram(index, width))
+
+
+def row_histogram(index: IntArray, width: int, weights: FloatArray | None = None) -> FloatArray:
+    """How often each of 0, ..., width - 1 occurs in each row, or the sum of its `weights`."""
     rows = len(index)
     flat = (index + width * np.arange(rows)[:, None]).ravel()
-    return np.bincount(flat, minlength=rows * width).reshape(rows, width).astype(float)
+    return (
+        np.bincount(flat, None if weights is None else weights.ravel(), minlength=rows * width)
+        .reshape(rows, width)
+        .astype(float)
+    )
 
 
 def rank_among_ties(rows: FloatArray) -> IntArray:

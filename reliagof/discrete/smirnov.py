@@ -10,7 +10,7 @@ from reliagof.core.arrays import FloatArray, row_mean
 from reliagof.core.options import NONE, number
 from reliagof.core.statistic import BoundStatistic, Law
 from reliagof.discrete.batch import CountBatch
-from reliagof.discrete.laws import HazardLaw
+from reliagof.discrete.laws import CountLaw
 from reliagof.exceptions import UnsuitedTestError
 
 LABEL = "gst_ad"
@@ -25,7 +25,7 @@ _TERMS = 200
 _HEAVY_CELL = 0.15
 
 
-def spread_hazards(batch: CountBatch, law: HazardLaw, u: float | None) -> FloatArray:
+def spread_hazards(batch: CountBatch, law: CountLaw, u: float | None) -> FloatArray:
     """Sorted cumulative hazards, a share `u` through each count's cell: exponential under `law` if u is random."""
     share = batch.jitter if u is None else u
     hazards = law.hazard(batch.x) - np.log1p(share * np.expm1(-law.step(batch.x)))

@@ -35,10 +35,10 @@ def log_factorial_rest(z: Numbers) -> FloatArray:
 
 def harmonic_sum(z: FloatArray, terms: FloatArray) -> FloatArray:
     """1/z + 1/(z + 1) + ..., to so many `terms`."""
-    return np.log1p(terms / z) + (_digamma_rest(z + terms) - _digamma_rest(z))
+    return np.log1p(terms / z) + (digamma_rest(z + terms) - digamma_rest(z))
 
 
-def _digamma_rest(z: FloatArray) -> FloatArray:
+def digamma_rest(z: FloatArray) -> FloatArray:
     """digamma(z) - ln z."""
     w = 1 / np.maximum(z, _LARGE)
     w2 = w * w

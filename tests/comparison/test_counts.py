@@ -14,7 +14,14 @@ LOG_PMFS = {
     "negative binomial": lambda x, r, p: stats.nbinom.logpmf(x, r, p),
     "discrete Weibull": lambda x, q, beta, scale: np.log(q ** (x**beta) - q ** ((x + 1) ** beta)),
     "beta-geometric": lambda x, pi, theta: stats.betanbinom.logpmf(x, 1, pi / theta, (1 - pi) / theta),
+    "zero-inflated Poisson": lambda x, share, mean: inflated(x, share, stats.poisson(mean)),
+    "zero-inflated negative binomial": lambda x, share, r, p, mean: inflated(x, share, stats.nbinom(r, p)),
 }
+FOR_TRIALS = {"beta-binomial", "zero-inflated binomial"}
+
+
+def inflated(x, share, law):
+    return np.log(share * (x == 0) + (1 - share) * law.pmf(x))
 
 
 @pytest.mark.parametrize("start", [0, 1])
@@ -45,11 +52,12 @@ def test_the_negative_binomial_fit_is_the_maximum_and_has_its_errors():
         (reliagof.PowerSeriesGOF(coefficients=lambda x: 1 / (x + 1)), "power series", 1),
         (reliagof.DiscreteWeibullGOF(start=0), "discrete Weibull", 2),
         (reliagof.BetaGeometricGOF(start=0), "beta-geometric", 2),
+        (reliagof.NegativeBinomialGOF(), "negative binomial", 2),
     ],
 )
 def test_the_estimators_own_fit_is_one_row(estimator, name, n_params):
     table = estimator.fit(COUNTS).compare().set_index("model")
-    assert set(table.index) == {name, *LOG_PMFS}
+    assert set(table.index) == {name, *LOG_PMFS, *(FOR_TRIALS if name == "binomial" else ())}
     assert table.index.is_unique
     assert (table.loc[name, "log_likelihood"], table.loc[name, "n_params"]) == (estimator.llf_, n_params)
 
@@ -62,8 +70,10 @@ def test_counts_with_little_scatter_send_the_mixtures_to_their_limits():
         "beta-geometric": "at a boundary",
         "negative binomial": "at a boundary",
         "discrete Weibull": "failed",
+        "zero-inflated Poisson": "at a boundary",
+        "zero-inflated negative binomial": "at a boundary",
     }
-    assert list(table["aicc"].isna()) == [False, False, False, True, True]
+    assert list(table.index[table["aicc"].isna()]) == ["negative binomial", "discrete Weibull"]
 
 
 def test_counts_that_are_all_0_or_huge():

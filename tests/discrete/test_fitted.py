@@ -90,7 +90,7 @@ def test_standard_errors_are_from_the_observed_information():
 @pytest.mark.parametrize("family", [weibull, beta_geometric])
 def test_a_row_has_the_same_fit_in_a_batch_as_alone(family, mean):
     rows = np.sort(np.floor(mean * np.random.default_rng(0).weibull(0.8, (25, 15))))
-    rows = rows[weibull.has_maximum(rows)]
+    rows = rows[np.ptp(rows, axis=1) > 1]
     with np.errstate(all="ignore"):
         together = family.fit(CountBatch(rows).runs).hazard(rows)
         alone = np.vstack([family.fit(CountBatch(row[None]).runs).hazard(row[None]) for row in rows])

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 from reliagof import GeometricGOF, Statistic, UnsuitedTestError, datasets
 from reliagof.discrete.geometric.batch import GeometricBatch
 from reliagof.discrete.geometric.statistics import catalog
-from reliagof.discrete.geometric.statistics.registry import ESTIMATED
+from reliagof.discrete.kinds import ESTIMATED_P
 from reliagof.discrete.smirnov import limit_law
 from tests.discrete.plain import edf_sums_of, statistics
 
@@ -61,7 +61,7 @@ def test_a_row_has_the_same_value_in_a_batch_as_alone(mean):
     rows = np.sort(np.random.default_rng(0).geometric(1 / (1 + mean), (12, 40)) - 1.0)
     labels = [*catalog.names(), "kk(t=auto)", "chi2(bins=7)", "ad(truncate=henze)", "cm(truncate=spinelli)"]
     for label in labels:
-        statistic = catalog.resolve(label.replace("gst_ad", "gst_ad(u=0.3)"), ESTIMATED)
+        statistic = catalog.resolve(label.replace("gst_ad", "gst_ad(u=0.3)"), ESTIMATED_P)
         alone = [statistic(GeometricBatch(row[None], mean=row.mean()))[0] for row in rows]
         assert statistic(GeometricBatch(rows)) == pytest.approx(alone, rel=1e-10), label
 

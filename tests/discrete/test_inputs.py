@@ -30,6 +30,7 @@ ESTIMATORS = [
     PoissonGOF(),
     BinomialGOF(trials=1000),
     NegativeBinomialGOF(r=0.7),
+    NegativeBinomialGOF(),
     PowerSeriesGOF(coefficients=1 / np.arange(1, 41)),
     DiscreteWeibullGOF(start=0),
     BetaGeometricGOF(start=0),
@@ -131,7 +132,11 @@ def test_every_form_of_the_same_counts_gives_the_same_result():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (stats.CensoredData([1, 2], right=[3]), "every count exactly"),
+        (stats.CensoredData([1, 2], left=[3]), "on the right only"),
+        (pd.DataFrame({"count": [1, 2], "event": [1, 2]}), "event must be 1.*row 1"),
+        (pd.DataFrame({"count": [1, 2], "event": [1, np.nan]}), "event has missing values"),
+        (pd.DataFrame({"count": [1, 2], "event": [0, 0]}), "Every count is censored"),
+        (pd.DataFrame({"count": [1, 0], "event": [1, 0]}), "no maximum"),
         (pd.DataFrame({"count": [1, 2], "quantity": [1, 0.5]}), "quantity must hold whole"),
         (pd.DataFrame({"count": [1, 2], "quantity": [1, -1]}), "quantity has negative"),
         (pd.DataFrame({"count": [1, 2], "quantity": [1, 1e12]}), "limit"),

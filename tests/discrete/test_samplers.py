@@ -97,16 +97,12 @@ def test_a_tiny_r_puts_the_total_on_one_count():
         (GeometricGOF(start=0, p=0.6), [0, 1, 5], lambda x: True),
         (GeometricGOF(start=0, method="bootstrap"), [0, 0, 2], lambda x: sum(x) > 0),
         (DiscreteWeibullGOF(start=0), [0, 1, 3], lambda x: max(x) - min(x) > 1),
-        (BetaGeometricGOF(start=0), [0, 0, 9], lambda x: sum(x) > 0),
-        (BetaGeometricGOF(start=0), [1, 1, 2], lambda x: sum(x) > 0),
     ],
 )
 def test_bootstrap_samples_follow_the_fit_given_that_they_can_be_tested(estimator, sample, testable):
     params, cells = estimator.fit(sample).params_, np.arange(4)
     if "beta" in params:
         pmf = params["q"] ** (cells ** params["beta"]) - params["q"] ** ((cells + 1) ** params["beta"])
-    elif params.get("theta"):
-        pmf = stats.betanbinom(1, params["pi"] / params["theta"], (1 - params["pi"]) / params["theta"]).pmf(cells)
     else:
         pmf = stats.geom(params.iloc[0], loc=-1).pmf(cells)
     weights = Counter()
@@ -117,6 +113,38 @@ def test_bootstrap_samples_follow_the_fit_given_that_they_can_be_tested(estimato
     assert_follows(small, weights)
     refused = sum(pmf[list(x)].prod() for x in product(range(4), repeat=3) if not testable(x))
     assert len(small) / DRAWS == pytest.approx(weights.total() / (1 - refused), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("family", "sample"),
+    [
+        (BetaGeometricGOF, [0, 0, 9]),
+        (BetaGeometricGOF, [1, 1, 2]),
+        (NegativeBinomialGOF, [0, 0, 5]),
+        (NegativeBinomialGOF, [1, 1, 2]),
+    ],
+)
+def test_bootstrap_samples_share_the_datas_side_of_the_edge(family, sample):
+    def fit(x):
+        return (family(start=0) if family is BetaGeometricGOF else family()).fit(x)
+
+    def on_edge(x):
+        return fit(x).bse_.isna().all()
+
+    first, second, *rest = fit(sample).params_
+    if family is NegativeBinomialGOF:
+        law = stats.poisson(*rest) if on_edge(sample) else stats.nbinom(first, second)
+    else:
+        law = stats.betanbinom(1, first / second, (1 - first) / second) if second else stats.geom(first, loc=-1)
+    alike = {
+        x for x in {tuple(sorted(x)) for x in product(range(6), repeat=3)} if any(x) and on_edge(x) == on_edge(sample)
+    }
+    weights = Counter()
+    for x in product(range(6), repeat=3):
+        if tuple(sorted(x)) in alike:
+            weights[tuple(sorted(x))] += law.pmf(x).prod()
+    rows = draws(fit(sample))
+    assert_follows(rows[rows[:, -1] < 6], weights)
 
 
 @pytest.mark.parametrize("total", [10**9, 2**53 - 4])

@@ -161,7 +161,7 @@ def test_cr_is_refused_for_a_long_series():
 @pytest.mark.parametrize(
     ("estimator", "cause"),
     [
-        (NegativeBinomialGOF(), "r must be given"),
+        (NegativeBinomialGOF(r=[1, 2] * 4, exposure=3), "With an exposure, r must be one number"),
         (NegativeBinomialGOF(r=0), "r must be a number from"),
         (NegativeBinomialGOF(r="2"), "r must be a number from"),
         (NegativeBinomialGOF(r=[1, 2]), "it has 2 for 8 counts"),

@@ -1,1 +1,1 @@
-"""Two-parameter laws with no sufficient total, tested by refitting them to simulated samples."""
+"""Tests by refitting, for what has no sufficient total: censored counts, and laws with a fitted shape."""

@@ -4,6 +4,7 @@ Each unit has its own p, from a beta law with the parameters a = pi / theta and 
 a + b, the likelihood equation in a has a closed solution, so the search for the maximum is along one curve.
 """
 
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -11,8 +12,10 @@ import numpy as np
 from reliagof.core.arrays import FloatArray, row_dot
 from reliagof.core.roots import solve_rows
 from reliagof.discrete.batch import Runs
+from reliagof.discrete.fitted.family import Family, excess
 from reliagof.discrete.laws import LARGEST_DRAW, HazardLaw
-from reliagof.discrete.special import harmonic_sum, log_factorial_rest, log_gamma_variates
+from reliagof.discrete.special import Numbers, harmonic_sum, log_factorial_rest, log_gamma_variates, log_ratio
+from reliagof.samples.counts import is_censored
 
 _GRID = np.linspace(0, 1, 12)
 _DIFFERENCE = 1e-4
@@ -33,12 +36,11 @@ class BetaGeometric(HazardLaw):
 
     def hazard(self, x: FloatArray) -> FloatArray:
         a, b = self._beta_parameters()
-
-        def rest(z: FloatArray) -> FloatArray:
-            """ln(Gamma(z + a) / Gamma(z)), less a ln(z + a) - a."""
-            return (z - 1) * np.log1p(a / z) + log_factorial_rest(z + a) - log_factorial_rest(z)
-
-        hazard = a * np.log1p(x / (a + b)) + rest(b + x) - rest(b)
+        # ln B(a, b) - ln B(a, b + x), by Stirling's formula with its large terms cancelled.
+        shrinking = log_ratio(b * (a + b + x), (b + x) * (a + b), -a * x)
+        rests = log_factorial_rest(a + b + x) - log_factorial_rest(b + x)
+        rests = rests - (log_factorial_rest(a + b) - log_factorial_rest(b))
+        hazard = a * np.log1p(x / (a + b)) + x * np.log1p(a / (b + x)) + (b - 1) * shrinking + rests
         # The steps fall, which gives bounds that are tighter than the rounding above when theta x is tiny or 0.
         return hazard.clip(x * self.step(x), x * self.step(np.zeros(1)))
 
@@ -50,6 +52,57 @@ class BetaGeometric(HazardLaw):
     def _beta_parameters(self) -> tuple[FloatArray, FloatArray]:
         theta = np.where(self.theta > 0, self.theta, 1e-30 * self.pi * self.spared)
         return self.pi / theta, self.spared / theta
+
+
+class BetaGeometricFamily(Family):
+    """With an exposure, the odds against failure are in proportion to it."""
+
+    model, n_params, shapes = "beta-geometric", 2, ((0.3,), (1.0,))
+    edges = (1,)
+    edge_notes = ("The best fit has theta = 0, which is the geometric law: the counts show no excess of scatter.",)
+
+    def law(self, points: FloatArray, sizes: Numbers) -> BetaGeometric:
+        odds = self._mean(points, sizes)
+        return BetaGeometric(1 / (1 + odds), odds / (1 + odds), excess(points[..., 1:]) / (1 + odds))
+
+    def estimates(self, point: FloatArray) -> dict[str, float]:
+        law = self.law(point, 1.0)
+        if self.exposed:
+            return {"odds": self._mean(point, 1.0).item(), "spread": excess(point[1:]).item()}
+        return {"pi": law.pi.item(), "theta": law.theta.item()}
+
+    def starts(self) -> Iterable[tuple[float, ...]]:
+        """A second peak can lie where the odds are those of the smallest counts."""
+        smallest = np.min((np.ceil(self.runs.counts) + 0.5) / self.sizes)
+        return [*super().starts(), (np.log(smallest / self.unit), 1.5)]
+
+
+class CompleteBetaGeometricFamily(BetaGeometricFamily):
+    """Complete counts of one size have a faster fit. Its points are the fields of `BetaGeometric`."""
+
+    edges = (2,)
+
+    def law(self, points: FloatArray, sizes: Numbers) -> BetaGeometric:
+        return BetaGeometric(*np.split(points, 3, axis=-1))
+
+    def refit(self, runs: Runs) -> FloatArray:
+        return np.hstack(astuple(fit(runs)))
+
+    def standard_errors(self) -> Mapping[str, float]:
+        if self.edge_note:
+            return {}
+        with np.errstate(all="ignore"):
+            errors = np.sqrt(np.diag(covariance(self.runs, self.law(self.point, 1.0))))
+        return dict(zip(("pi", "theta"), errors, strict=True))
+
+    def _estimate(self) -> FloatArray:
+        return self.refit(self.runs)
+
+
+def beta_geometric_family(x: FloatArray, sizes: Numbers | None) -> Family:
+    return (
+        BetaGeometricFamily(x, sizes) if sizes is not None or is_censored(x).any() else CompleteBetaGeometricFamily(x)
+    )
 
 
 def fit(runs: Runs) -> BetaGeometric:

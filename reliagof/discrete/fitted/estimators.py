@@ -2,11 +2,17 @@
 
 from reliagof.core.arrays import FloatArray
 from reliagof.core.catalog import TestSpec
+from reliagof.core.estimator import Resamples
+from reliagof.core.parallel import Verbose
 from reliagof.core.seeds import RandomState
 from reliagof.discrete.estimator import CountGOF
-from reliagof.discrete.fitted.hypothesis import BetaGeometricHypothesis, DiscreteWeibullHypothesis
+from reliagof.discrete.fitted.beta_geometric import beta_geometric_family
+from reliagof.discrete.fitted.hypothesis import AllAtStart, DiscreteWeibullHypothesis, FittedHypothesis
 from reliagof.discrete.fitted.statistics import beta_geometric_catalog, weibull_catalog
+from reliagof.discrete.fitted.weibull import weibull_family
 from reliagof.discrete.hypothesis import CountHypothesis
+from reliagof.discrete.kinds import COMPLETE
+from reliagof.samples.counts import is_censored
 
 
 class DiscreteWeibullGOF(CountGOF):
@@ -50,10 +56,10 @@ class DiscreteWeibullGOF(CountGOF):
         *,
         start: int = 1,
         method: str = "auto",
-        n_resamples: int = 9999,
+        n_resamples: Resamples = 9999,
         n_jobs: int | None = None,
         random_state: RandomState = None,
-        verbose: bool = False,
+        verbose: Verbose = False,
     ) -> None:
         super().__init__(
             statistic, method=method, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
@@ -61,7 +67,8 @@ class DiscreteWeibullGOF(CountGOF):
         self.start = start
 
     def _hypothesize(self, x: FloatArray) -> CountHypothesis:
-        return DiscreteWeibullHypothesis(x, int(self.start))
+        hypothesis = FittedHypothesis if is_censored(x).any() else DiscreteWeibullHypothesis
+        return hypothesis(weibull_family, x, int(self.start))
 
 
 class BetaGeometricGOF(CountGOF):
@@ -105,10 +112,10 @@ class BetaGeometricGOF(CountGOF):
         *,
         start: int = 1,
         method: str = "auto",
-        n_resamples: int = 9999,
+        n_resamples: Resamples = 9999,
         n_jobs: int | None = None,
         random_state: RandomState = None,
-        verbose: bool = False,
+        verbose: Verbose = False,
     ) -> None:
         super().__init__(
             statistic, method=method, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
@@ -116,4 +123,6 @@ class BetaGeometricGOF(CountGOF):
         self.start = start
 
     def _hypothesize(self, x: FloatArray) -> CountHypothesis:
-        return BetaGeometricHypothesis(x, int(self.start))
+        if not x.any():
+            return AllAtStart(x, int(self.start), "beta-geometric", {"pi": 1.0, "theta": 0.0}, COMPLETE)
+        return FittedHypothesis(beta_geometric_family, x, int(self.start))

@@ -1,11 +1,12 @@
 """Statistics for a law that is fitted afresh to every row.
 
 ``cm`` and ``ad`` are sums over all cells, and each row has its own law, so no table can be shared. The first cells
-and every cell that holds a count are summed; later runs of empty cells are integrated, in closed form.
+and every cell that holds a count are summed; later runs of empty cells are integrated, in closed form. In the empirical
+distribution, a unit that outlasted its count is spread over the higher counts as the fitted law spreads it.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,18 +14,18 @@ from reliagof.core import edf
 from reliagof.core.arrays import FloatArray, lazy, log1mexp, row_mean, row_sum
 from reliagof.core.catalog import Catalog
 from reliagof.core.statistic import Law
-from reliagof.discrete import smirnov
-from reliagof.discrete.batch import CountBatch, Runs, row_histogram
-from reliagof.discrete.edf import SCALE, largest_gap
-from reliagof.discrete.laws import HazardLaw
+from reliagof.discrete import scores, smirnov
+from reliagof.discrete.batch import CountBatch, row_histogram
+from reliagof.discrete.edf import SCALE, gap_factor, has_one_law, largest_gap
+from reliagof.discrete.fitted.family import Family
+from reliagof.discrete.kinds import CENSORED, COMPLETE
+from reliagof.samples.counts import is_censored
 
 SUMMED_CELLS = 256
+# Beyond this cumulative hazard the empty cells add nothing that shows, and a survivor is as strange as a failure.
+_FAR = 16.0
 # Equal samples must tie, though an iteration fits them only to about this.
-_NOISE = 1e-9
-
-_distances = Catalog()
-weibull_catalog = Catalog(_distances)
-beta_geometric_catalog = Catalog(_distances)
+_NOISE = 1e-7
 
 
 class Cells(NamedTuple):
@@ -37,85 +38,114 @@ class Cells(NamedTuple):
 
 
 class Stretches(NamedTuple):
-    """For runs of empty cells: the cumulative hazard at both ends, and the share of the counts that lie beyond."""
+    """For runs of empty cells: the cumulative hazard at both ends. Along each, the gap is ``slope * S - share``."""
 
     first: FloatArray
     last: FloatArray
-    share_beyond: FloatArray
+    slope: FloatArray
+    share: FloatArray
 
 
 class FittedBatch(CountBatch):
-    """Samples, each with the law ``fit(runs)``."""
+    """Samples, each with its fit: a row of `points` in the `family`."""
 
     def __init__(
-        self, x: FloatArray, rng: np.random.Generator | None = None, *, start: int, fit: Callable[[Runs], HazardLaw]
+        self, x: FloatArray, rng: np.random.Generator | None = None, *, start: int, family: Family, points: FloatArray
     ) -> None:
         super().__init__(x, rng, start=start)
-        self._fit = fit
-
-    @lazy
-    def law(self) -> HazardLaw:
-        return self._fit(self.runs)
+        self.exchangeable = family.exchangeable
+        with np.errstate(all="ignore"):
+            self.law = family.law(points, family.sizes)
 
     @lazy
     def pieces(self) -> tuple[Cells, Stretches]:
         """The whole range of counts, cut into single cells and stretches."""
-        law, n, (x, frequencies) = self.law, self.n, self.runs
-        head_steps = law.step(np.arange(float(SUMMED_CELLS))[None, :])
-        head_ends = np.cumsum(head_steps, axis=1)
-        in_head = row_histogram(np.minimum(self.x, SUMMED_CELLS).astype(np.int64), SUMMED_CELLS + 1)[:, :-1]
-        head_beyond = 1 - np.cumsum(in_head, axis=1) / n
-
-        # A count in the head, or one that only pads its row, gets a cell and a stretch of no length.
-        later = (x >= SUMMED_CELLS) & (frequencies > 0)
-        steps = np.where(later, law.step(x), 0.0)
-        ends = np.maximum.accumulate(np.hstack([head_ends[:, -1:], np.where(later, law.hazard(x) + steps, 0)]), axis=1)
-        beyond = 1 - np.cumsum(frequencies, axis=1) / n
-        starts = np.where(later, np.maximum(ends[:, :-1], law.hazard(x)), ends[:, :-1])
+        law, head, (x, frequencies) = self.law, self._head_length(), self.runs
         ones, zeros = np.ones((len(x), 1)), np.zeros((len(x), 1))
-        stretches = Stretches(ends, np.hstack([starts, np.inf * ones]), np.hstack([ones, beyond]))
+        cells, before = np.floor(x).clip(0), law.hazard(np.ceil(x))
+        passing, spreading = frequencies / self.n, np.zeros(x.shape)
+        if (censored := is_censored(x)).any():
+            spreading = np.where(censored & (before < _FAR), passing * np.exp(before), 0.0)
+            before = law.hazard(cells)
+
+        def in_head(weights: FloatArray) -> FloatArray:
+            return np.cumsum(row_histogram(np.minimum(cells, head).astype(np.int64), head + 1, weights)[:, :-1], axis=1)
+
+        head_steps = law.first_steps(head)
+        head_ends = np.cumsum(head_steps, axis=1)
+        # A count in the head, or in the same cell as the one before it, gets a cell and a stretch of no length.
+        later = (cells >= head) & (np.diff(cells, prepend=-1) > 0)
+        steps = np.where(later, law.step(cells), 0.0) if later.any() else 0 * cells
+        ends = np.maximum.accumulate(np.hstack([head_ends[:, -1:], np.where(later, before + steps, 0)]), axis=1)
+        starts = np.where(later, np.maximum(ends[:, :-1], before), ends[:, :-1])
+        shares, slopes = 1 - np.cumsum(frequencies, axis=1) / self.n, 1 - np.cumsum(spreading, axis=1)
+        lasts = np.hstack([starts, np.inf * ones])
+        stretches = Stretches(ends, lasts, np.hstack([ones, slopes]), np.hstack([ones, shares]))
 
         survival = np.exp(-(hazards := np.hstack([head_ends, ends[:, 1:]])))
-        reached = np.exp(-np.hstack([zeros, head_ends[:, :-1], starts]))
-        mass = reached * -np.expm1(-np.hstack([head_steps, steps]))
-        return Cells(mass, -np.expm1(-hazards), survival, survival - np.hstack([head_beyond, beyond])), stretches
+        mass = np.exp(-np.hstack([zeros, head_ends[:, :-1], starts])) * -np.expm1(-np.hstack([head_steps, steps]))
+        slopes = np.hstack([1 - in_head(spreading), slopes])
+        gaps = slopes * survival - np.hstack([1 - in_head(frequencies) / self.n, shares])
+        return Cells(mass, -np.expm1(-hazards), survival, gaps), stretches
+
+    def _head_length(self) -> int:
+        """Small counts need fewer than `SUMMED_CELLS`."""
+        lengths = SUMMED_CELLS * 2 ** (np.arange(-8.0, 0) / 2) // 1
+        enough = (lengths > self.x.max()) & (self.law.hazard(lengths[None, :]).min(axis=0) > _FAR)
+        return int(lengths[enough].min(initial=SUMMED_CELLS))
 
 
-@_distances.register("ks", side="upper", options=SCALE, noise=_NOISE)
+def distances(*kinds: str) -> Catalog:
+    """A catalogue of the three distances, for these kinds of data."""
+    catalog = Catalog()
+    register = partial(catalog.register, side="upper", kinds=kinds, check=has_one_law, noise=_NOISE)
+    register("ks", options=SCALE)(kolmogorov_smirnov)
+    register("cm")(cramer_von_mises)
+    register("ad")(anderson_darling)
+    return catalog
+
+
 def kolmogorov_smirnov(batch: FittedBatch, *, scale: str = "root_n") -> FloatArray:
     """Kolmogorov-Smirnov."""
-    hazards = batch.law.hazard(batch.x)
-    return largest_gap(-np.expm1(-hazards), -np.expm1(-hazards - batch.law.step(batch.x)), scale)
+    if not is_censored(batch.runs.counts).any():
+        hazards = batch.law.hazard(batch.x)
+        return largest_gap(-np.expm1(-hazards), -np.expm1(-hazards - batch.law.step(batch.x)), scale)
+    cells, (first, last, slope, share) = batch.pieces
+    gaps = np.hstack([cells.gap * (cells.mass > 0), (slope * np.exp(-last) - share) * (last > first)])
+    return np.abs(gaps).max(axis=1) * gap_factor(batch.n, scale)
 
 
-@_distances.register("cm", side="upper", noise=_NOISE)
 def cramer_von_mises(batch: FittedBatch) -> FloatArray:
     """Cramer-von Mises."""
-    cells, (first, last, share) = batch.pieces
-    integrals = ((np.exp(-first) - share) ** 3 - (np.exp(-last) - share) ** 3) / 3
+    cells, (first, last, slope, share) = batch.pieces
+    high, low = np.exp(-first), np.exp(-last)
+    opening, closing = slope * high - share, slope * low - share
+    integrals = (high - low) * (opening**2 + opening * closing + closing**2) / 3
     return batch.n * (row_sum(cells.gap**2 * cells.mass) + row_sum(integrals))
 
 
-@_distances.register("ad", side="upper", noise=_NOISE)
 def anderson_darling(batch: FittedBatch) -> FloatArray:
     """Anderson-Darling."""
-    (mass, up_to, beyond, gap), (first, last, share) = batch.pieces
+    (mass, up_to, beyond, gap), (first, last, slope, share) = batch.pieces
     terms = np.where((gap == 0) | (mass == 0), 0.0, gap**2 * (mass / up_to) / beyond)
     integrals = (
-        np.where(share < 1, (1 - share) ** 2 * (log1mexp(last) - log1mexp(first)), 0.0)
+        np.where(np.abs(slope - share) > 1e-12, (slope - share) ** 2 * (log1mexp(last) - log1mexp(first)), 0.0)
         + np.where(share > 0, share**2 * (last - first), 0.0)
-        - (np.exp(-first) - np.exp(-last))
+        - slope**2 * (np.exp(-first) - np.exp(-last))
     )
     return batch.n * (row_sum(terms) + row_sum(np.where(first == last, 0.0, integrals)))
+
+
+weibull_catalog = Catalog(distances(COMPLETE, CENSORED), scores.catalog)
+beta_geometric_catalog = Catalog(distances(COMPLETE, CENSORED), scores.catalog)
+_SMIRNOV: dict[str, Any] = {"title": smirnov.TITLE, "options": smirnov.OPTIONS, "kinds": (COMPLETE,), "noise": _NOISE}
 
 
 def _weibull_law(batch: FittedBatch, *, u: float | None) -> Law:
     return smirnov.limit_law(batch.n, 2, u)
 
 
-@weibull_catalog.register(
-    smirnov.LABEL, side="upper", title=smirnov.TITLE, options=smirnov.OPTIONS, law=_weibull_law, noise=_NOISE
-)
+@weibull_catalog.register(smirnov.LABEL, side="upper", law=_weibull_law, **_SMIRNOV)
 def weibull_smirnov_transform(batch: FittedBatch, *, u: float | None = None) -> FloatArray:
     from reliagof.weibull.fitting import maximum_likelihood
 
@@ -125,8 +155,6 @@ def weibull_smirnov_transform(batch: FittedBatch, *, u: float | None = None) -> 
     return edf.anderson_darling(edf.HazardUniforms(np.exp(shape[:, None] * logs + offset[:, None])))
 
 
-@beta_geometric_catalog.register(
-    smirnov.LABEL, side="upper", title=smirnov.TITLE, options=smirnov.OPTIONS, noise=_NOISE
-)
+@beta_geometric_catalog.register(smirnov.LABEL, side="upper", **_SMIRNOV)
 def beta_geometric_smirnov_transform(batch: FittedBatch, *, u: float | None = None) -> FloatArray:
     return smirnov.exponential_distance(smirnov.spread_hazards(batch, batch.law, u), rescale=True)

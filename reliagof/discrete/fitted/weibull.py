@@ -1,13 +1,16 @@
 """The discrete Weibull law, and its fit to every row of a batch at once."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from reliagof.core.arrays import BoolArray, FloatArray, log1mexp, row_dot, row_sum
 from reliagof.discrete.batch import Runs
+from reliagof.discrete.fitted.family import Family
 from reliagof.discrete.laws import LARGEST_DRAW, HazardLaw
-from reliagof.discrete.special import log_ratio
+from reliagof.discrete.special import Numbers, log_ratio
+from reliagof.samples.counts import is_censored
 
 _MAX_ROUNDS = 200
 _ENDLESS = 1e100  # As wide as infinity, but 0 times it is 0.
@@ -37,9 +40,62 @@ class DiscreteWeibull(HazardLaw):
         return np.floor(np.minimum(lifetimes, LARGEST_DRAW))
 
 
-def has_maximum(x: FloatArray) -> BoolArray:
-    """Counts in two neighbouring cells are fitted ever better as the shape grows."""
-    return np.ptp(x, axis=1) > 1
+class WeibullFamily(Family):
+    """With an exposure, the scale is in proportion to it."""
+
+    model, n_params = "discrete Weibull", 2
+
+    def law(self, points: FloatArray, sizes: Numbers) -> DiscreteWeibull:
+        return DiscreteWeibull(np.asarray(self.unit * sizes), points[..., :1], np.exp(points[..., 1:]))
+
+    def estimates(self, point: FloatArray) -> dict[str, float]:
+        unit, offset, beta = (parameter.item() for parameter in astuple(self.law(point, 1.0)))
+        named = {"beta": beta, "scale": unit * np.exp(-offset / beta)}
+        return named if self.exposed else {"q": np.exp(-np.exp(offset - beta * np.log(unit)))} | named
+
+    def has_maximum(self, x: FloatArray) -> BoolArray:
+        """Counts whose cells share an end are fitted ever better as the shape grows."""
+        ends = np.where(is_censored(x), np.inf, x + 1) / self.sizes
+        return super().has_maximum(x) & ((np.ceil(x) / self.sizes).max(axis=1) > ends.min(axis=1))
+
+    def why_no_maximum(self, x: FloatArray) -> str:
+        if self.has_maximum(x[None, :])[0] or (is_censored(x).any() and not super().has_maximum(x[None, :])[0]):
+            return super().why_no_maximum(x)
+        return (
+            "The counts are all equal or differ by at most 1, so the discrete Weibull likelihood has no maximum. "
+            "GeometricGOF can test them."
+        )
+
+    def starts(self) -> Iterable[tuple[float, ...]]:
+        """The geometric law, and a shape from the spread of the counts."""
+        logs = np.log((np.ceil(self.runs.counts) + 0.5) / (self.unit * self.sizes))
+        steep = -np.log(np.ptp(logs) + 1e-15)
+        return [(-scale, shape) for scale, *_ in super().starts() for shape in (0.0, steep)]
+
+
+class CompleteWeibullFamily(WeibullFamily):
+    """Complete counts of one size have a faster fit. Its points are the fields of `DiscreteWeibull`."""
+
+    def law(self, points: FloatArray, sizes: Numbers) -> DiscreteWeibull:
+        return DiscreteWeibull(*np.split(points, 3, axis=-1))
+
+    def refit(self, runs: Runs) -> FloatArray:
+        return np.hstack(astuple(fit(runs)))
+
+    def standard_errors(self) -> Mapping[str, float]:
+        (unit, offset, _), law = self.point[0], self.law(self.point, 1.0)
+        with np.errstate(all="ignore"):
+            q, beta, scale = (estimates := self.estimates(self.point[0])).values()
+            slopes = np.array([[1, -np.log(unit)], [0, 1], [-1 / beta, offset / beta**2]])
+            errors = np.sqrt(np.einsum("ij,jk,ik->i", slopes, covariance(self.runs, law), slopes))
+            return dict(zip(estimates, errors * [q * np.exp(offset - beta * np.log(unit)), 1, scale], strict=True))
+
+    def _estimate(self) -> FloatArray:
+        return self.refit(self.runs)
+
+
+def weibull_family(x: FloatArray, sizes: Numbers | None) -> Family:
+    return WeibullFamily(x, sizes) if sizes is not None or is_censored(x).any() else CompleteWeibullFamily(x)
 
 
 def fit(runs: Runs) -> DiscreteWeibull:

@@ -29,6 +29,8 @@ class Geometric(HazardLaw):
 class GeometricBatch(CountBatch):
     """`mean`, `p`, `q` and `rate` have one entry for each row, or just one if the rows share a `mean`."""
 
+    law: Geometric
+
     def __init__(
         self,
         x: FloatArray,

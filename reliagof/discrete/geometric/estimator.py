@@ -1,14 +1,20 @@
 """The geometric estimator."""
 
+from functools import partial
+
 from reliagof.core.arrays import FloatArray
 from reliagof.core.catalog import TestSpec
+from reliagof.core.estimator import Resamples
 from reliagof.core.options import number
+from reliagof.core.parallel import Verbose
 from reliagof.core.seeds import RandomState
 from reliagof.discrete.estimator import CountGOF
-from reliagof.discrete.geometric.hypothesis import EstimatedGeometric, KnownGeometric
+from reliagof.discrete.fitted.families import KnownGeometricFamily
+from reliagof.discrete.fitted.hypothesis import FittedHypothesis
+from reliagof.discrete.geometric.hypothesis import CensoredGeometric, EstimatedGeometric, KnownGeometric
 from reliagof.discrete.geometric.statistics import catalog
 from reliagof.discrete.hypothesis import CountHypothesis
-from reliagof.samples.counts import MAX_TOTAL
+from reliagof.samples.counts import MAX_TOTAL, is_censored
 
 
 class GeometricGOF(CountGOF):
@@ -24,14 +30,16 @@ class GeometricGOF(CountGOF):
         The chance of failure, if it is known. By default it is estimated.
     method : {"auto", "conditional", "bootstrap", "asymptotic"}, default "auto"
         "auto" is exact: conditional on the total of the counts, or a bootstrap if `p` is known.
-    n_resamples : int, default 9999
+        Censored counts are tested by a bootstrap.
+    n_resamples : int or "auto", default 9999
         Samples simulated under the model. If no more than these have the same total, all are enumerated.
+        "auto" stops once the verdict is settled.
     n_jobs : int, optional
         Workers for a long simulation, as in joblib. It never changes the result.
     random_state : int or numpy.random.Generator, optional
         An integer makes the result repeatable.
-    verbose : bool, default False
-        Show a progress bar.
+    verbose : bool or "auto", default False
+        Show a progress bar; with "auto", only for a long run on a terminal.
 
     Attributes
     ----------
@@ -61,10 +69,10 @@ class GeometricGOF(CountGOF):
         start: int = 1,
         p: float | None = None,
         method: str = "auto",
-        n_resamples: int = 9999,
+        n_resamples: Resamples = 9999,
         n_jobs: int | None = None,
         random_state: RandomState = None,
-        verbose: bool = False,
+        verbose: Verbose = False,
     ) -> None:
         super().__init__(
             statistic, method=method, n_resamples=n_resamples, n_jobs=n_jobs, random_state=random_state, verbose=verbose
@@ -73,9 +81,12 @@ class GeometricGOF(CountGOF):
         self.p = p
 
     def _hypothesize(self, x: FloatArray) -> CountHypothesis:
+        start, censored = int(self.start), is_censored(x).any()
         if self.p is None:
-            return EstimatedGeometric(x, int(self.start))
+            return CensoredGeometric(x, start) if censored else EstimatedGeometric(x, start)
         number(0, 1).check("p", self.p)
         if self.p < 1 / MAX_TOTAL:
             raise ValueError(f"p must be at least 2**-53, or its counts pass that limit; got {self.p!r}.")
-        return KnownGeometric(x, int(self.start), float(self.p))
+        if censored:
+            return FittedHypothesis(partial(KnownGeometricFamily, p=float(self.p)), x, start)
+        return KnownGeometric(x, start, float(self.p))

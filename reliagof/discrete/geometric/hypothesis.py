@@ -10,12 +10,16 @@ from reliagof.core.catalog import TestSpec
 from reliagof.core.hypothesis import NullRequest
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
+from reliagof.discrete.fitted.families import GeometricFamily
+from reliagof.discrete.fitted.hypothesis import FittedHypothesis
 from reliagof.discrete.geometric.batch import Geometric, GeometricBatch
-from reliagof.discrete.geometric.statistics.registry import ESTIMATED, KNOWN
-from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, no_information
+from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, blend, no_information
+from reliagof.discrete.kinds import ESTIMATED_P, KNOWN_P
 from reliagof.discrete.laws import PointMass
 from reliagof.discrete.samplers import GIVEN_TOTAL, REFITTED, CountSampler, draw_testable, has_positive_total, share_out
 from reliagof.exceptions import UnsuitedTestError
+
+AGAINST_ANY_HAZARD = blend(["ad", "swl", "swu"], ["zeros"])
 
 
 def uniform_compositions(n: int, total: int, rng: np.random.Generator, size: int) -> FloatArray:
@@ -46,7 +50,7 @@ class _GeometricHypothesis(CountHypothesis):
 
 
 class EstimatedGeometric(_GeometricHypothesis):
-    kind = ESTIMATED
+    kind = ESTIMATED_P
     methods = ("conditional", "bootstrap", "asymptotic")
 
     def __init__(self, x: FloatArray, start: int) -> None:
@@ -64,12 +68,12 @@ class EstimatedGeometric(_GeometricHypothesis):
         return {"p": p * np.sqrt(p * self._mean / self.n_obs)} if self.total else {}
 
     def recommended(self, method: str) -> TestSpec:
-        return "kk(t=auto)" if method == "asymptotic" else "soft_max(ad,swl,swu)"
+        return "kk(t=auto)" if method == "asymptotic" else AGAINST_ANY_HAZARD
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         if method == "asymptotic":
             return "integral", "sb", "smooth", "chi2(bins=5)"
-        return "ad", "cm", "ks", "kk(t=auto)", "integral", "smooth", "cr", "sb", "swl", "swu"
+        return "ad", "cm", "ks", "kk(t=auto)", "integral", "smooth", "cr", "sb", "swl", "swu", "zeros"
 
     def cautions(self, method: str) -> Sequence[str]:
         return [ONE_ARRANGEMENT] if self.total == 1 else []
@@ -83,8 +87,19 @@ class EstimatedGeometric(_GeometricHypothesis):
         return self._enumerated(request) or CountSampler(draw, self.make_batch, n, GIVEN_TOTAL, key)
 
 
+class CensoredGeometric(FittedHypothesis):
+    def __init__(self, x: FloatArray, start: int) -> None:
+        super().__init__(GeometricFamily, x, start)
+
+    def recommended(self, method: str) -> TestSpec:
+        return AGAINST_ANY_HAZARD
+
+    def default_tests(self, method: str) -> Sequence[TestSpec]:
+        return "ad", "cm", "ks", "swl", "swu", "zeros", "skew"
+
+
 class KnownGeometric(_GeometricHypothesis):
-    kind = KNOWN
+    kind = KNOWN_P
     methods = ("bootstrap", "asymptotic")
     n_estimated = 0
     law: Geometric
@@ -96,11 +111,11 @@ class KnownGeometric(_GeometricHypothesis):
         self.make_batch = partial(GeometricBatch, start=start, mean=mean, known=True)
 
     def recommended(self, method: str) -> TestSpec:
-        return "smooth(k=2)" if method == "asymptotic" else "soft_max(ad,smooth(k=2))"
+        return "smooth(k=2)" if method == "asymptotic" else blend(["ad", "spread"], ["zeros"])
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         with_laws = "kk(t=auto)", "smooth", "chi2(bins=5)"
-        return with_laws if method == "asymptotic" else ("ad", "cm", "ks", *with_laws)
+        return with_laws if method == "asymptotic" else ("ad", "cm", "ks", "spread", "zeros", *with_laws)
 
     def null(self, request: NullRequest) -> Sampler:
         n, description = self.n_obs, "samples simulated with the known p; the test is exact"

@@ -7,22 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, lazy
+from reliagof.core.arrays import FloatArray
 from reliagof.core.catalog import TestSpec
 from reliagof.core.hypothesis import NullRequest
 from reliagof.core.sampler import Enumeration, Sampler
-from reliagof.discrete.batch import CountBatch
-from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, no_information
+from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, SizedHypothesis, blend, no_information
 from reliagof.discrete.laws import CountLaw, PointMass
 from reliagof.discrete.samplers import GIVEN_TOTAL, CountSampler
-from reliagof.discrete.series.laws import Binomial, ClassicalLaw, Mixture, NegativeBinomial, Poisson
-from reliagof.discrete.series.power_series import PowerSeries, log_coefficients, refuse_underflow
+from reliagof.discrete.series.laws import Binomial, ClassicalLaw, NegativeBinomial, Poisson
+from reliagof.discrete.series.power_series import PowerSeries, log_coefficients, refuse_underflow, support_of
 from reliagof.discrete.series.statistics import SeriesBatch, too_long_to_saturate
 from reliagof.discrete.special import Numbers
 from reliagof.samples.columns import refuse_rows
 
 # NumPy's hypergeometric sampler goes no further.
 MAX_TRIALS = 10**9 - 1
+_BESIDE_DISPERSION = "cr", "zeros", "trend", "skew"
+
+
+def refuse_above_trials(x: FloatArray, trials: Numbers) -> None:
+    """A unit that outlasted a count has a higher one, which must be possible too."""
+    if np.size(trials) in (1, len(x)):
+        refuse_rows(
+            x > trials, np.floor(x), "count has values above trials", "Check the column and the number of trials."
+        )
 
 
 class _SeriesHypothesis(CountHypothesis):
@@ -33,15 +41,15 @@ class _SeriesHypothesis(CountHypothesis):
         return "soft_max(ad,dispersion,cr)"
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return "ad", "cm", "ks", "dispersion", "cr"
+        return "ad", "cm", "ks", "dispersion", "cr", "zeros"
 
     def cautions(self, method: str) -> Sequence[str]:
         return [ONE_ARRANGEMENT] if self._one_arrangement and not self.uninformative else []
 
-    def _direct_sampler(self, law: ClassicalLaw, constants: Hashable, *, exchangeable: bool = True) -> Sampler:
+    def _direct_sampler(self, law: ClassicalLaw, constants: Hashable) -> Sampler:
         n, total = self.n_obs, self.total
         key = (self.model, n, total, constants)
-        return CountSampler(partial(law.draw_given, n, total), self.make_batch, n, GIVEN_TOTAL, key, exchangeable)
+        return CountSampler(partial(law.draw_given, n, total), self.make_batch, n, GIVEN_TOTAL, key, self.exchangeable)
 
 
 class PoissonHypothesis(_SeriesHypothesis):
@@ -63,81 +71,40 @@ class PoissonHypothesis(_SeriesHypothesis):
         return self._enumerated(request) or self._direct_sampler(self._poisson, None)
 
 
-class _SizedHypothesis(_SeriesHypothesis):
-    """Each count has a known size, to which its mean is in proportion: one for all, or its own."""
+class _SizedHypothesis(_SeriesHypothesis, SizedHypothesis):
+    """Each count has a known size, to which its mean is in proportion."""
 
     family: Callable[[Numbers, Numbers], ClassicalLaw]
-    size_name: str
+    sizes: Numbers
 
     def __init__(self, x: FloatArray, sizes: Numbers) -> None:
-        super().__init__(x)
-        self._given_sizes = sizes
-        self._check_length(x)
-        each = np.broadcast_to(sizes, len(x))
-        self._exchangeable = bool(each.min() == each.max())
-        # In order of size, then count, so that the order of the rows does not change the simulation.
-        order = np.lexsort((x, each))
-        self._paired_x = x[order]
-        self._sizes: Numbers = float(each[0]) if self._exchangeable else each[order]
-        self._total_size = float(each[order].sum())
-        self._joint = self._law_of(self._sizes)
+        super().__init__(x, sizes)
+        self._total_size = float(np.broadcast_to(self.sizes, len(x)).sum())
+        self._joint = self._law_of(self.sizes)
         self.make_batch = partial(SeriesBatch, law=self._joint)
-        self._one_arrangement = self._exchangeable and self.total == 1
+        self._one_arrangement = self.exchangeable and self.total == 1
         if self.total == 0:
             self.uninformative = no_information("0")
 
-    @lazy
-    def law(self) -> CountLaw:
-        if self._exchangeable:
-            return self._fitted_law(self._sizes)
-        sizes, frequencies = np.unique(self._sizes, return_counts=True)
-        return Mixture(tuple(map(self._fitted_law, sizes.tolist())), frequencies / frequencies.sum())
-
-    @lazy
-    def llf(self) -> float:
-        return float(self._evaluate(self._fitted_law(self._sizes).log_pmf, self._paired_x).sum())
-
-    def log_likelihood(self, x: FloatArray) -> float:
-        if self._exchangeable:
-            return super().log_likelihood(x)
-        self._check_length(x)
-        return float(self._evaluate(self._fitted_law(self._given_sizes).log_pmf, x).sum())
-
-    def facts(self) -> Mapping[str, int | float | str]:
-        low, high = (int(size) if size % 1 == 0 else size for size in (np.min(self._sizes), np.max(self._sizes)))
-        return {**super().facts(), self.size_name: low if self._exchangeable else f"{low:g} to {high:g}"}
-
     def recommended(self, method: str) -> TestSpec:
-        return super().recommended(method) if self._exchangeable else "soft_max(dispersion,cr)"
+        return super().recommended(method) if self.exchangeable else blend(["dispersion"], _BESIDE_DISPERSION)
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return super().default_tests(method) if self._exchangeable else ("dispersion", "cr")
-
-    def observed(self, rng: np.random.Generator) -> CountBatch:
-        return self.make_batch(self._paired_x[None, :], rng)
+        return super().default_tests(method) if self.exchangeable else ("dispersion", *_BESIDE_DISPERSION)
 
     def null(self, request: NullRequest) -> Sampler | Enumeration:
-        if self._exchangeable:
+        if self.exchangeable:
             return self._enumerated(request) or self._direct_sampler(self._joint, self._joint)
-        digest = hashlib.sha256(np.asarray(self._sizes).tobytes()).digest()
-        return self._direct_sampler(self._joint, digest, exchangeable=False)
+        return self._direct_sampler(self._joint, hashlib.sha256(np.asarray(self.sizes).tobytes()).digest())
 
     def _law_of(self, sizes: Numbers) -> ClassicalLaw:
-        mean = self.total / self.n_obs if self._exchangeable else sizes * (self.total / self._total_size)
+        mean = self.total / self.n_obs if self.exchangeable else sizes * (self.total / self._total_size)
         return self.family(sizes, mean)
 
     def _fitted_law(self, sizes: Numbers) -> CountLaw:
-        """The law of counts of these sizes, also where the fit is degenerate."""
         if self.uninformative:
             return PointMass(sizes if self.total else 0.0)
         return self._law_of(sizes)
-
-    def _check_length(self, x: FloatArray) -> None:
-        if np.ndim(self._given_sizes) and np.size(self._given_sizes) != len(x):
-            raise ValueError(
-                f"{self.size_name} must be one number, or one for each count: "
-                f"it has {np.size(self._given_sizes):,} for {len(x):,} counts."
-            )
 
 
 class PoissonRateHypothesis(_SizedHypothesis):
@@ -175,14 +142,14 @@ class BinomialHypothesis(_SizedHypothesis):
 
     def __init__(self, x: FloatArray, trials: Numbers) -> None:
         super().__init__(x, trials)
-        refuse_rows(x > trials, x, "count has values above trials", "Check the column and the number of trials.")
+        refuse_above_trials(x, trials)
         if self._total_size > MAX_TRIALS:
             raise ValueError(
                 f"The trials add up to {self._total_size:,.0f}; the limit is {MAX_TRIALS:,}. "
                 "If few of them fail, use PoissonGOF."
             )
         self.params = {"p": self.total / self._total_size}
-        self._one_arrangement |= self._exchangeable and (self._sizes == 1 or self.total == self._total_size - 1)
+        self._one_arrangement |= self.exchangeable and (self.sizes == 1 or self.total == self._total_size - 1)
         if self.total == self._total_size:
             self.uninformative = no_information("its number of trials")
 
@@ -198,15 +165,7 @@ class PowerSeriesHypothesis(_SeriesHypothesis):
         super().__init__(x)
         mean = self.total / self.n_obs
         logs = log_coefficients(coefficients, mean, self.x[-1])
-        support = np.flatnonzero(logs > -np.inf)
-        refuse_rows(
-            ~np.isin(x, support),
-            x,
-            "count has values that the model rules out, as their coefficients are 0 or not given",
-            "Check the column and the coefficients, which begin at A(0).",
-        )
-        if len(support) < 2:
-            raise ValueError("At least two coefficients must be positive.")
+        support = support_of(logs, x)
         self._one_arrangement = len(support) == 2 or 1 in np.abs(self.total - self.n_obs * support[[0, -1]])
         if mean in (support[0], support[-1]):
             self.params = {"theta": 0.0 if mean == support[0] else np.inf}

@@ -10,9 +10,11 @@ from scipy.special import logsumexp
 
 from reliagof.core.arrays import FloatArray, IntArray, lazy, row_dot, row_sum
 from reliagof.core.roots import solve_rows
+from reliagof.discrete.laws import CountLaw
 from reliagof.discrete.series.laws import SeriesLaw
 from reliagof.discrete.series.table import Table
 from reliagof.samples.columns import as_numbers, refuse_non_finite, refuse_rows
+from reliagof.samples.counts import is_censored
 
 MAX_COEFFICIENTS = 2**17
 SWEEPS = 50
@@ -93,6 +95,52 @@ class PowerSeries(SeriesLaw):
         gaps = self._cells - means[:, None]
         log_theta = np.sinh(solve_rows(equation, gaps, tolerance=1e-12))
         return log_theta, logsumexp(self.log_coefficients + log_theta[:, None] * gaps, axis=1)
+
+
+class Tilted(CountLaw):
+    """The laws with these coefficients, one for each entry of the column `log_theta`."""
+
+    def __init__(self, log_coefficients: FloatArray, log_theta: FloatArray) -> None:
+        cells = np.arange(len(log_coefficients) + 1.0)
+        logs = np.append(log_coefficients, -np.inf) + log_theta * cells
+        logs -= logs.max(axis=-1, keepdims=True)
+        self._masses = np.exp(logs)
+        total = self._masses.sum(axis=-1, keepdims=True)
+        self._masses /= total
+        self._log_pmf, self.mean = logs - np.log(total), (self._masses * cells).sum(axis=-1, keepdims=True)
+
+    def log_pmf(self, x: FloatArray) -> FloatArray:
+        return self._read(self._log_pmf, x)
+
+    def hazard(self, x: FloatArray) -> FloatArray:
+        below = self._read(np.cumsum(self._masses, axis=-1), np.maximum(x - 1, 0)) * (x > 0)
+        beyond = self._read(np.cumsum(self._masses[..., ::-1], axis=-1)[..., ::-1], x)
+        with np.errstate(all="ignore"):
+            return -np.where(below < 0.5, np.log1p(-below), np.maximum(np.log(beyond), self.log_pmf(x)))
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> FloatArray:
+        return rng.choice(self._masses.size, shape, p=self._masses.ravel()).astype(float)
+
+    @staticmethod
+    def _read(table: FloatArray, x: FloatArray) -> FloatArray:
+        cells = np.minimum(x, table.shape[-1] - 1).astype(np.int64)
+        if table.ndim == 1:
+            return table[cells]
+        return np.take_along_axis(table, np.broadcast_to(cells, (*table.shape[:-1], x.shape[-1])), axis=-1)
+
+
+def support_of(log_coefficients: FloatArray, x: FloatArray) -> IntArray:
+    """The counts that the coefficients allow, which must include those of the sample `x`."""
+    support = np.flatnonzero(log_coefficients > -np.inf)
+    refuse_rows(
+        np.where(is_censored(x), x > support.max(initial=-1), ~np.isin(x, support)),
+        np.floor(x),
+        "count has values that the model rules out, as their coefficients are 0 or not given",
+        "Check the column and the coefficients, which begin at A(0).",
+    )
+    if len(support) < 2:
+        raise ValueError("At least two coefficients must be positive.")
+    return support
 
 
 def log_coefficients(coefficients: Any, mean: float, largest: float) -> FloatArray:

@@ -11,19 +11,19 @@ from reliagof.core.statistic import Law
 from reliagof.discrete import smirnov
 from reliagof.discrete.edf import SCALE, largest_gap
 from reliagof.discrete.geometric.batch import GeometricBatch
-from reliagof.discrete.geometric.statistics.registry import catalog
+from reliagof.discrete.geometric.statistics.registry import for_complete_data
 
 _TRUNCATE = {"truncate": one_of("none", "henze", "spinelli")}
 _SUMMED_TERMS = 32
 
 
-@catalog.register("ks", side="upper", options=SCALE, noise=1e-13)
+@for_complete_data("ks", side="upper", options=SCALE, noise=1e-13)
 def kolmogorov_smirnov(batch: GeometricBatch, *, scale: str = "root_n") -> FloatArray:
     """Kolmogorov-Smirnov."""
     return largest_gap(batch.below, batch.p[:, None] + batch.q[:, None] * batch.below, scale)
 
 
-@catalog.register("cm", side="upper", options=_TRUNCATE, noise=1e-13)
+@for_complete_data("cm", side="upper", options=_TRUNCATE, noise=1e-13)
 def cramer_von_mises(batch: GeometricBatch, *, truncate: str = "none") -> FloatArray:
     """Cramer-von Mises."""
     n, q, below = batch.n, batch.q, batch.below
@@ -35,7 +35,7 @@ def cramer_von_mises(batch: GeometricBatch, *, truncate: str = "none") -> FloatA
     )
 
 
-@catalog.register("ad", side="upper", options=_TRUNCATE, noise=1e-11)
+@for_complete_data("ad", side="upper", options=_TRUNCATE, noise=1e-11)
 def anderson_darling(batch: GeometricBatch, *, truncate: str = "none") -> FloatArray:
     """Anderson-Darling."""
     n, rate = batch.n, batch.rate[:, None]
@@ -54,7 +54,7 @@ def _smirnov_law(batch: GeometricBatch, *, u: float | None) -> Law:
     return smirnov.limit_law(batch.n, 0 if batch.known else 1, u)
 
 
-@catalog.register(smirnov.LABEL, side="upper", title=smirnov.TITLE, options=smirnov.OPTIONS, law=_smirnov_law)
+@for_complete_data(smirnov.LABEL, side="upper", title=smirnov.TITLE, options=smirnov.OPTIONS, law=_smirnov_law)
 def smirnov_transform(batch: GeometricBatch, *, u: float | None = None) -> FloatArray:
     return smirnov.exponential_distance(smirnov.spread_hazards(batch, batch.law, u), rescale=not batch.known)
 

@@ -8,7 +8,14 @@ import numpy as np
 from reliagof.core.arrays import FloatArray, row_dot, row_mean
 from reliagof.core.options import number, one_of
 from reliagof.discrete.geometric.batch import GeometricBatch
-from reliagof.discrete.geometric.statistics.registry import AGEING, ESTIMATED, KNOWN, MIXTURE, catalog, normal_law
+from reliagof.discrete.geometric.statistics.registry import (
+    AGEING,
+    MIXTURE,
+    catalog,
+    for_complete_data,
+    normal_law,
+)
+from reliagof.discrete.kinds import ESTIMATED_P, KNOWN_P
 
 _STEP = 0.25
 
@@ -34,8 +41,8 @@ def kocherlakota(batch: GeometricBatch, *, t: float | str = 0.5) -> FloatArray:
 
 
 for _kind, _suggests in {
-    ESTIMATED: {"upper": MIXTURE, "lower": AGEING},
-    KNOWN: {"upper": "earlier failures than this p gives", "lower": "later failures than this p gives"},
+    ESTIMATED_P: {"upper": MIXTURE, "lower": AGEING},
+    KNOWN_P: {"upper": "earlier failures than this p gives", "lower": "later failures than this p gives"},
 }.items():
     catalog.register(
         "kk",
@@ -48,7 +55,7 @@ for _kind, _suggests in {
     )(kocherlakota)
 
 
-@catalog.register("rpo", side="upper")
+@for_complete_data("rpo", side="upper")
 def rueda_perez_oreilly(batch: GeometricBatch) -> FloatArray:
     """Rueda, Perez-Abreu and O'Reilly's integrated squared gap between the generating functions."""
     integral = np.zeros(len(batch.x))
@@ -59,7 +66,7 @@ def rueda_perez_oreilly(batch: GeometricBatch) -> FloatArray:
     return batch.n * integral
 
 
-@catalog.register("bh", side="upper")
+@for_complete_data("bh", side="upper")
 def baringhaus_henze(batch: GeometricBatch) -> FloatArray:
     """Baringhaus and Henze's integrated residual of the generating function's differential equation."""
     integral, mean = np.zeros(len(batch.x)), row_mean(batch.x)

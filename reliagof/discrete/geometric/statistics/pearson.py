@@ -7,7 +7,7 @@ from reliagof.core.options import integer, one_of
 from reliagof.core.statistic import Law
 from reliagof.discrete.batch import row_histogram
 from reliagof.discrete.geometric.batch import GeometricBatch
-from reliagof.discrete.geometric.statistics.registry import catalog, chi_square_law
+from reliagof.discrete.geometric.statistics.registry import chi_square_law, for_complete_data
 from reliagof.exceptions import UnsuitedTestError
 
 _LEAST_EXPECTED = 5
@@ -32,7 +32,7 @@ def _law(batch: GeometricBatch, *, bins: int | str) -> Law:
     return chi_square_law(df, "The law of chi2 is rough where a class expects fewer than 5 counts.")
 
 
-@catalog.register(
+@for_complete_data(
     "chi2", side="upper", options={"bins": one_of("ferreira") | integer(3)}, check=_classes_suit, law=_law
 )
 def pearson(batch: GeometricBatch, *, bins: int | str = "ferreira") -> FloatArray:

@@ -7,18 +7,19 @@ from scipy.special import chdtr, chdtrc, chdtri, ndtr, ndtri
 
 from reliagof.core.catalog import Catalog
 from reliagof.core.statistic import Law
+from reliagof.discrete import scores
+from reliagof.discrete.fitted.statistics import distances
 from reliagof.discrete.geometric.batch import GeometricBatch
+from reliagof.discrete.kinds import CENSORED, ESTIMATED_P, KNOWN_P
 from reliagof.exceptions import UnsuitedTestError
-
-ESTIMATED = "estimated-p count"
-KNOWN = "known-p count"
 
 AGEING = "a rising hazard (ageing)"
 MIXTURE = "a falling hazard (early failures, or units that differ)"
 
-catalog = Catalog()
+catalog = Catalog(distances(CENSORED), scores.catalog, groups={"complete": (ESTIMATED_P, KNOWN_P)})
 
-for_estimated_p = partial(catalog.register, kinds=(ESTIMATED,))
+for_complete_data = partial(catalog.register, kinds=(ESTIMATED_P, KNOWN_P))
+for_estimated_p = partial(catalog.register, kinds=(ESTIMATED_P,))
 
 
 class _Normal:

@@ -1,21 +1,27 @@
 """Score and likelihood-ratio statistics against wider laws, and Ferreira's integral."""
 
+from functools import partial
+
 import numpy as np
+from scipy.special import xlogy
 
 from reliagof.core.arrays import FloatArray, row_dot, row_sum
 from reliagof.core.options import FLAG, integer
 from reliagof.core.statistic import Law
-from reliagof.discrete.batch import rank_among_ties
+from reliagof.discrete.batch import CountBatch, rank_among_ties
 from reliagof.discrete.geometric.batch import GeometricBatch, geometric_entropy
 from reliagof.discrete.geometric.statistics.registry import (
     AGEING,
     MIXTURE,
     catalog,
     chi_square_law,
+    for_complete_data,
     for_estimated_p,
     normal_law,
 )
+from reliagof.discrete.kinds import CENSORED, ESTIMATED_P
 from reliagof.exceptions import UnsuitedTestError
+from reliagof.samples.counts import is_censored
 
 _STANDARDIZE = {"standardize": FLAG}
 _OVERDISPERSED = {"upper": MIXTURE}
@@ -39,7 +45,7 @@ def _smooth_law(batch: GeometricBatch, *, k: int, correction: bool) -> Law:
     return chi_square_law(k, "The law of smooth is approached slowly, and is rough even for 100 counts.")
 
 
-@catalog.register(
+@for_complete_data(
     "smooth",
     side="upper",
     options={"k": integer(1, 20), "correction": FLAG},
@@ -99,19 +105,34 @@ def moment_estimate(batch: GeometricBatch) -> FloatArray:
     return batch.excess_variance / ((2 + m) * second_moment - m**2)
 
 
-@for_estimated_p("sw_abs", side="upper")
-def weibull_score_size(batch: GeometricBatch) -> FloatArray:
+def _shape_slope(batch: CountBatch) -> FloatArray:
+    """The slope of the discrete Weibull log-likelihood in its shape, at the geometric fit."""
+    if isinstance(batch, GeometricBatch):
+        return batch.weibull_score
+    x, frequencies = batch.runs
+    least, rate = np.ceil(x), batch.law.step(x)
+    before = xlogy(rate * least, rate * least)
+    # The change of H ln H across a cell, without the subtraction.
+    across = rate * (np.log(rate) + geometric_entropy(least))
+    return row_dot(frequencies, np.where(is_censored(x), 0.0, across / np.expm1(rate)) - before)
+
+
+_weibull_score = partial(catalog.register, kinds=(ESTIMATED_P, CENSORED))
+
+
+@_weibull_score("sw_abs", side="upper")
+def weibull_score_size(batch: CountBatch) -> FloatArray:
     """Size of the score against the discrete Weibull law."""
-    return np.abs(batch.weibull_score)
+    return np.abs(_shape_slope(batch))
 
 
-@for_estimated_p("swl", side="upper", suggests={"upper": MIXTURE})
-def falling_hazard_score(batch: GeometricBatch) -> FloatArray:
+@_weibull_score("swl", side="upper", suggests={"upper": MIXTURE})
+def falling_hazard_score(batch: CountBatch) -> FloatArray:
     """Score against a discrete Weibull law with a falling hazard."""
-    return -batch.weibull_score
+    return -_shape_slope(batch)
 
 
-@for_estimated_p("swu", side="upper", suggests={"upper": AGEING})
-def rising_hazard_score(batch: GeometricBatch) -> FloatArray:
+@_weibull_score("swu", side="upper", suggests={"upper": AGEING})
+def rising_hazard_score(batch: CountBatch) -> FloatArray:
     """Score against a discrete Weibull law with a rising hazard."""
-    return batch.weibull_score
+    return _shape_slope(batch)
