@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Row = tuple[str, ...]
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 
 class Stored(str):
@@ -72,12 +74,16 @@ class Column:
         sample = [cell for cell in self.cells[:200] if not is_missing(cell)] or self.filled[:200]
         return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)
 
-    def error(self, row: int, problem: str) -> ValueError:
-        """The refusal of one cell; `problem` continues a sentence that starts with its value."""
+    def remark(self, row: int, problem: str) -> str:
+        """What is wrong with one cell; `problem` continues a sentence that starts with its value."""
         cell = self.cells[row]
         if isinstance(cell, Uncalculated):
             problem = "is a formula saved without its value. Open the workbook in Excel and save it again"
-        return ValueError(f"Line {self.lines[row]}, {self}: {show(cell)} {problem}.")
+        return f"Line {self.lines[row]}, {self}: {show(cell)} {problem}."
+
+    def error(self, row: int, problem: str) -> ValueError:
+        """The refusal of one cell."""
+        return ValueError(self.remark(row, problem))
 
     def refuse(self, cell: str, problem: str) -> ValueError:
         """The refusal of the first cell with this value."""

@@ -1,146 +1,186 @@
 """Lists and frequency tables of counts."""
 
-from itertools import pairwise
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reliagof.io import limits
-from reliagof.io.cells import Column, counted
+from reliagof.io.cells import Column, Integers, Mask, counted, listing, show
 from reliagof.io.dates import holds_dates
-from reliagof.io.headers import understand
-from reliagof.io.looks import holds_measures, is_running_total, role_of
+from reliagof.io.headers import says, understand
+from reliagof.io.kept import kept_columns
+from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, numbers_in, role_of
 from reliagof.io.numbers import Numbers
-from reliagof.io.options import SIZES, spell
+from reliagof.io.observed import Observed
+from reliagof.io.options import SIZES, spell, use
 from reliagof.io.roles import Roles
+from reliagof.io.spare import account_for_spare_columns
 from reliagof.io.spelling import split_bounds
-from reliagof.io.status import FAILED, LIFETIME_WORDS, code, lifetime_states
+from reliagof.io.status import FAILED, LIFETIME_WORDS, SURPYVAL_CODES, SUSPENDED, is_flag, lifetime_states
 from reliagof.io.tallies import failure_tallies, outcomes
 
-_CENSORED = "is censored, and the models for counts need every count exactly"
 _VALUES = {"", "value", "values"}
 
 
-def read_counts(roles: Roles, separator: str, notes: list[str]) -> tuple[dict[str, Any], str | None]:
+def read_counts(roles: Roles) -> tuple[dict[str, Any], str | None]:
     """The columns of the count layout, and its unit."""
     _assign(roles)
-    _refuse_unused_sizes(roles)
-    roles.finish("counts", notes)
-    column = roles["count"]
-    if "status" in roles:
-        states = lifetime_states(roles["status"], roles.options, notes)
-        column.refuse_where(states != FAILED, _CENSORED)
-    if bounded := next((cell for cell in column.distinct if not cell.isdigit() and split_bounds(cell)), None):
-        raise column.refuse(bounded, _CENSORED)
-
-    numeric = [roles[role] for role in ("count", "quantity", *SIZES) if role in roles]
-    numbers = Numbers(numeric, roles.options.decimal, separator, notes)
-    counts = numbers.integers(column)
+    _doubt_unused_sizes(roles)
+    column, numbers = roles["count"], roles.numbers("count", "quantity", *SIZES)
+    counts, failed = _counts(roles, numbers)
     unit = understand(column.header).unit or numbers.unit
-    sizes = {role: _sizes(roles[role], role, numbers) for role in SIZES if role in roles}
-    rows = np.arange(len(counts))
-    if "quantity" in roles:
-        frequencies = numbers.integers(roles["quantity"])
-        total = sum(frequencies.tolist())
-        if not 0 < total <= limits.MAX_ROWS:
-            raise ValueError(
-                f"The frequencies in {roles['quantity']} add up to {total:,}; "
-                f"the total must be from 1 to {limits.MAX_ROWS:,}."
+    sizes = {
+        role: (numbers.integers if role == "trials" else numbers.times)(roles[role]) for role in SIZES if role in roles
+    }
+    frequencies = numbers.integers(roles["quantity"]) if "quantity" in roles else np.ones(roles.size, np.int64)
+    for role, values in sizes.items():
+        roles[role].refuse_where(
+            (values == 0) & ((counts > 0) | (role == "r")), "leaves nothing to count. Mend it, or remove the row"
+        )
+        if idle := [column.lines[row] for row in np.flatnonzero(values == 0)]:
+            roles.notes.append(
+                f"Skipped {counted(len(idle), 'line')} with 0 in {roles[role]} and nothing counted: {listing(idle)}."
             )
-        notes.append(f"Expanded a frequency table of {counted(len(counts), 'row')}.")
-        rows = rows.repeat(frequencies)
-        counts = counts[rows]
-    extent = f"from {counts.min():,} to {counts.max():,}"
-    notes.insert(0, f"Read {counted(len(counts), 'count')} {extent}, and 0 suspensions.")
-    return {"count": counts} | {role: values[rows] for role, values in sizes.items()} | roles.groups(rows), unit
+            frequencies[values == 0] = 0
+    total = sum(frequencies.tolist())
+    if not 0 < total <= limits.MAX_ROWS:
+        raise ValueError(f"The rows' frequencies add up to {total:,}; the total must be from 1 to {limits.MAX_ROWS:,}.")
+    observed = Observed.of(counts.astype(float), np.where(failed, counts, np.inf), quantity=frequencies)[
+        frequencies > 0
+    ]
+    if "exposure" in sizes or "trials" in sizes:
+        size = sizes.get("exposure", sizes.get("trials"))[observed.rows]
+        observed = replace(observed, lower=observed.lower / size, upper=observed.upper / size)
+    account_for_spare_columns(roles, "counts", observed)
+
+    if "quantity" in roles:
+        roles.notes.append(f"Expanded a frequency table of {counted(roles.size, 'row')}.")
+    rows = np.arange(roles.size).repeat(frequencies)
+    extent = f"from {counts[rows].min():,} to {counts[rows].max():,}"
+    unfailed = int((~failed[rows]).sum())
+    roles.notes.insert(0, f"Read {counted(total - unfailed, 'count')} {extent}, and {counted(unfailed, 'suspension')}.")
+    table = {"count": counts} | ({"event": failed.astype(np.int64)} if unfailed else {}) | sizes
+    return {name: values[rows] for name, values in table.items()} | kept_columns(roles, rows), unit
 
 
-def _sizes(column: Column, role: str, numbers: Numbers) -> Any:
-    sizes = numbers.integers(column) if role == "trials" else numbers.times(column)
-    column.refuse_where(sizes == 0, "leaves nothing to count. Mend it, or remove the row")
-    return sizes
+def _counts(roles: Roles, numbers: Numbers) -> tuple[Integers, Mask]:
+    """Each row's count, and whether it is exact; if not, the true count is larger."""
+    column = roles["count"]
+    bounds = {cell: ends for cell in column.distinct if not cell.isdigit() and (ends := split_bounds(cell))}
+    if bounded := next((cell for cell, (_, upper) in bounds.items() if upper), None):
+        raise column.refuse(
+            bounded, "is censored within a range. Give each count exactly, or only its least value, as in 5+"
+        )
+    counts = numbers.integers(
+        replace(column, cells=[bounds.get(cell, (cell,))[0] for cell in column.cells]) if bounds else column
+    )
+    exact = np.array([cell not in bounds for cell in column.cells])
+    for cell in bounds:
+        rows = np.array([each == cell for each in column.cells]) if len(bounds) < 20 else np.zeros(0, bool)
+        least = int(counts[rows][0]) if rows.any() else 0
+        # "5+" is the top class of a table that stops at 4, but "20+" among lives is a unit that outlasted 20.
+        on_top = len(bounds) == 1 and (counts[exact] < least).all()
+        lives = role_of(column) == "time" or says(column.header, "demands")
+        is_class = on_top and (("quantity" in roles and least - 1 in counts[exact]) or not lives and 0 in counts[exact])
+        if least and (cell.startswith((">=", "≥")) or cell[-1].isalpha() or (cell.endswith("+") and is_class)):
+            counts[rows] -= 1
+            roles.notes.append(f"Read {show(cell)} as {least} or more. For more than {least}, write >{least}.")
+        elif cell.endswith("+") and on_top:
+            roles.notes.append(f"Read {show(cell)} as more than {least}. For {least} or more, write >={least}.")
+    if "status" in roles:
+        states = lifetime_states(
+            roles["status"], roles.options, roles.findings, SURPYVAL_CODES if roles.from_surpyval else {}
+        )
+        column.refuse_where(
+            (states != FAILED) & (states != SUSPENDED),
+            "is censored from the left, which the models for counts do not take",
+        )
+        column.refuse_where((states == FAILED) & ~exact, f"does not fit its status, {FAILED}")
+        exact = states == FAILED
+    return counts, exact
 
 
 def _assign(roles: Roles) -> None:
-    if roles.used.keys() & SIZES:
+    if roles.has(*SIZES):
         roles.claim("count", outcomes(roles, failed=True))
     if len(roles.free) > 1 or "count" in roles:
         roles.claim_quantity("quantity")
     tallies = [] if "count" in roles else list(filter(holds_measures, failure_tallies(roles)))
-    if tallies and (sizes := _possible_sizes(roles)):
-        raise _size_error(sizes[0], tallies[0])
     named = roles.headed("count", where=holds_measures)
     others = roles.headed("time", "gaps", "failures", None, where=holds_measures)
+    others = [c for c in others if not (_numbers_periods(c) and c.cells[0] != "0")] or others[: not (named or tallies)]
     # In "value, count" the counts are frequencies, but in "week, count" they are the data.
     headed_count = [column for column in named if understand(column.header).words in {"count", "counts"}]
-    if headed_count and others and not roles.used.keys() & {"count", "quantity"}:
-        if len(others) > 1 or understand(others[0].header).words not in {"value", "values", "k", "x"}:
-            count, other = headed_count[0], others[0]
-            raise count.error(
-                0,
-                f"could be a count, or how often {other} occurs. Use {spell('count', count.name)} with "
-                f"{spell('ignore', other.name)}, or {spell('count', other.name)} with "
-                f"{spell('quantity', count.name)}",
+    if headed_count and others and not roles.has("count", "quantity"):
+        count, other = headed_count[0], others[0]
+        if len(others) > 1 or understand(other.header).words not in {"value", "values", "k", "x"}:
+            remedies = (
+                ("it is a count", use(count=count.name, ignore=other.name)),
+                ("it is a frequency", use(count=other.name, quantity=count.name)),
             )
+            roles.doubt(count, f"could be a count, or how often {other} occurs", *remedies)
         roles.claim("quantity", headed_count)
-        named = []
+        roles.claim("count", [other])
     alone = [column for column in roles.free if holds_measures(column)] if len(roles.free) == 1 else []
-    roles.require("count", named, others, tallies, alone)
+    roles.require("count", tallies, named, others, alone)
+    if "count" not in roles.named and says(roles["count"].header, "summed"):
+        own = ("the file does so already", use(count=roles["count"].name))
+        roles.doubt(roles["count"], "looks like a running total. Give each row's own number", own)
     roles.claim_status(LIFETIME_WORDS)
 
 
-def _possible_sizes(roles: Roles) -> list[Column]:
-    """The free columns to which the counts may be in proportion. Equal periods, and their numbers, are harmless."""
-    if roles.used.keys() & SIZES:
-        return []
-    return [
-        column
-        for column in roles.headed("count", "inspected", "at_risk", "time", "gaps", None, where=holds_measures)
-        if role_of(column) in {"count", "inspected", "at_risk"} or (len(column.distinct) > 1 and not _is_serial(column))
-    ]
+def _numbers_periods(column: Column) -> bool:
+    return is_serial(column) and (says(column.header, "period") or numbers_in(column)[0] > 1900)
 
 
-def _whole_numbers(column: Column) -> list[int]:
-    """A column's numbers, or none unless all are plain and whole."""
-    cells = list(map(code, column.cells))
-    return list(map(int, cells)) if all(cell.isdecimal() and len(cell) < 17 for cell in cells) else []
+def _could_be_size(roles: Roles, column: Column) -> bool:
+    """Whether the counts may be in proportion to a free column. Equal periods, and their numbers, are harmless."""
+    if role_of(column) in {"count", "inspected", "at_risk", "shipped"}:
+        return True
+    # With "Cycles: 1, 2, 3" beside it, a column of failures is a frequency.
+    numbering = _numbers_periods(column) or (
+        is_serial(column) and ("count" in roles.named or role_of(roles["count"]) == "count")
+    )
+    return role_of(column) in {"time", "gaps", None} and len(column.distinct) > 1 and not (numbering or is_flag(column))
 
 
-def _is_serial(column: Column) -> bool:
-    """Whether a column numbers the periods, as weeks or years do."""
-    numbers = _whole_numbers(column)
-    return len(numbers) > 2 and all(b == a + 1 or (b == 1 and a in {4, 12, 52, 53}) for a, b in pairwise(numbers))
-
-
-def _refuse_unused_sizes(roles: Roles) -> None:
+def _doubt_unused_sizes(roles: Roles) -> None:
     count = roles["count"]
-    if sizes := _possible_sizes(roles):
-        raise _size_error(sizes[0], count)
-    ends = roles.headed("end_date", "end", where=holds_dates)
-    if ends and roles.headed("start_date", "start", where=holds_dates) and not roles.used.keys() & SIZES:
-        raise ends[0].refuse(
-            ends[0].filled[0],
-            f"ends a period, and periods may differ in length. Add a column of lengths for {spell('exposure')}, "
-            f"or leave this one out with {spell('ignore', ends[0].name)}",
-        )
-    if "quantity" not in roles or "quantity" in roles.options.columns:
+    if not roles.has(*SIZES):
+        for column in roles.free:
+            if holds_measures(column) and _could_be_size(roles, column) and column not in roles.rivals:
+                _doubt_size(roles, column)
+                roles.rivals.add(column)
+        ends = roles.headed("end_date", "end", where=holds_dates)
+        if ends and roles.headed("start_date", "start", where=holds_dates):
+            remedies = (
+                ("they do", f"add a column of lengths for {spell('exposure')}"),
+                ("not", use(ignore=ends[0].name)),
+            )
+            roles.doubt(ends[0], "ends a period, and periods may differ in length", *remedies)
+    if "quantity" not in roles or "quantity" in roles.named or roles.findings.doubts:
         return
     # "Units, Failures" is a frequency table only if it lists the numbers of failures in order, as 0, 1, 2, ...
-    column, values = roles["quantity"], _whole_numbers(count)
+    column, values = roles["quantity"], numbers_in(count)
     plain = understand(column.header).words.startswith("freq") or understand(count.header).words in _VALUES
-    listed = values[:3] in ([0, 1, 2], [1, 2, 3]) and all(a < b for a, b in pairwise(values))
-    if not (plain or role_of(count) in {"time", "count"} or (listed and not roles.used.keys() & SIZES)):
-        raise _size_error(column, count)
+    listed = values[:3].tolist() in ([0, 1, 2], [1, 2, 3]) and not (np.diff(values) <= 0).any()
+    if not (plain or roles.from_surpyval or role_of(count) in {"time", "count"} or (listed and not roles.has(*SIZES))):
+        _doubt_size(roles, column)
 
 
-def _size_error(column: Column, count: Column) -> ValueError:
-    uses = f"{spell('exposure', column.name)} with the Poisson model"
-    if role_of(column) not in {"time", "gaps"}:
-        uses = f"{spell('trials', column.name)} with the binomial model, or {uses}"
-    if is_running_total(column):
-        uses += ", once it holds each row's own size and not a running total"
-    return column.refuse(
-        column.filled[0],
-        f"could be the size of the count in {count}. If so, use {uses}. For a frequency table use {spell('count')} "
-        f"and {spell('quantity')}, or else leave the column out with {spell('ignore', column.name)}",
-    )
+def _doubt_size(roles: Roles, column: Column) -> None:
+    count = roles["count"]
+    own = ", once it holds each row's own size and not a running total" if says(column.header, "summed") else ""
+    remedies = [("the count is in proportion to it", f"{use(exposure=column.name)} with the Poisson model{own}")]
+    if role_of(column) not in {"time", "gaps"} and not (numbers_in(column) < numbers_in(count)).any():
+        remedies.insert(0, ("it counts trials", f"{use(trials=column.name)} with the binomial model"))
+    for values, frequencies in ((count, column), (column, count)):
+        # A frequency table lists small counts in order, with few left out.
+        steps = np.diff(numbers_in(values))
+        if (steps > 0).all() and (steps == 1).sum() >= len(steps) / 2 and holds_whole_numbers(frequencies):
+            remedies.append(
+                (f"{frequencies} says how often {values} occurs", use(count=values.name, quantity=frequencies.name))
+            )
+    remedies.append(("it is nothing of the kind", use(count=count.name, ignore=column.name)))
+    roles.doubt(column, f"could be the size of the count in {count}", *remedies)

@@ -9,7 +9,8 @@ from contextlib import suppress
 import numpy as np
 
 from reliagof.io.cells import Column, Floats, Stored, show
-from reliagof.io.headers import understand
+from reliagof.io.findings import Findings
+from reliagof.io.headers import says, understand
 from reliagof.io.options import DATE_ORDERS, Options, spell
 from reliagof.io.spelling import DATE, is_date, month_number
 
@@ -20,21 +21,55 @@ _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d)?", re.ASCII)
+_MONTHS = [
+    re.compile(pattern, re.ASCII | re.IGNORECASE)
+    for pattern in (
+        r"(?P<year>(?:19|20)\d\d)[-/. ]?m?(?P<month>\d\d|(?<=\D)\d|q[1-4]|[a-z]{3,9})",
+        r"(?P<month>q[1-4]|[a-z]{3,9})\.?(?:[-/ ']*(?P<year>\d\d|\d{4}))?",
+        r"(?P<month>\d\d?)[-/.](?P<year>(?:19|20)\d\d)",
+        r"(?P<year>\d\d)-(?P<month>[a-z]{3})",
+    )
+]
 _OPEN_TO_ORDER = re.compile(r"\d\d?[-/.] ?\d\d?[-/.]")
 
 
 def holds_dates(column: Column) -> bool:
     """Whether a column holds dates; plain numbers count only under a header that says so."""
-    if (understand(column.header).role or "").endswith("date"):
+    if (understand(column.header).role or "").endswith("date") or says(column.header, "date"):
         return column.mostly(lambda cell: is_date(cell) or _SERIAL.fullmatch(cell) or _COMPACT.fullmatch(cell))
     return column.mostly(is_date)
+
+
+def month_of(label: str) -> int | None:
+    """The month that a label such as "Feb-24", "2024-02", "Q1 2024" or a date names, counted from the year 0.
+
+    A month without a year, such as "Feb", gives 0 to 11.
+    """
+    if is_date(label):
+        dates = [datetime.date.fromordinal(int(s // DAY)) for order in DATE_ORDERS if (s := _seconds(label, order))]
+        # In 01/02/2024 as the label of a month, the 1 is the day.
+        date = min(dates, key=lambda date: (date.day != 1, -date.day), default=None)
+        return date and 12 * date.year + date.month - 1
+    for pattern in _MONTHS:
+        if match := pattern.fullmatch(label):
+            name, year = match["month"].lower(), int(match["year"] or 0)
+            month = (
+                3 * int(name[1]) - 2
+                if name[0] == "q" and name[1:].isdigit()
+                else month_number(name)
+                if name.isalpha()
+                else int(name)
+            )
+            if month and month <= 12:
+                return 12 * (year + 2000 * (0 < year < 100)) + month - 1
+    return None
 
 
 class Dates:
     """The date columns of one file, which share an order of day and month."""
 
-    def __init__(self, columns: Sequence[Column], options: Options, notes: list[str]) -> None:
-        self._options = options
+    def __init__(self, columns: Sequence[Column], options: Options, findings: Findings) -> None:
+        self._options, notes = options, findings.notes
         self._orders = [options.date_order] if options.date_order else list(DATE_ORDERS)
         doubtful = [(column, cell) for column in columns for cell in column.filled if _OPEN_TO_ORDER.match(cell)]
         for _, cell in doubtful:
@@ -43,7 +78,9 @@ class Dates:
         for column, cell in doubtful if len(self._orders) > 1 else ():
             if len(self._readings(cell)) > 1:
                 choices = " or ".join(spell("date_order", order) for order in self._orders)
-                raise column.refuse(cell, f"could be more than one date. Use {choices}")
+                row = column.cells.index(cell)
+                findings.doubts.append(column.remark(row, f"could be more than one date. Use {choices}"))
+                break
         if doubtful:
             notes.append(f"Read dates as {_ORDER_NAMES[self._orders[0]]}.")
         for column in columns:

@@ -7,21 +7,30 @@ from functools import lru_cache
 from reliagof.io.spelling import UNITS, fold
 
 _FAILED = (
-    "fail|fails|failed|failure|event|dead|death|died|broken|observed|uncensored|delta|complete"
+    "fail|fails|failed|failure|events?|dead|death|died|broken|observed|uncensored|delta|complete"
     "|ausfall|ausgefallen|panne|defaillance|defaillant|falla|fallo"
 )
 _SURVIVED = (
     "censored|suspended|suspension|susp|survived|surviving|survivor|running|alive|unfailed|working"
     "|operational|runout|run out|in service|zensiert|censure|censurado"
 )
+_FAILURES = (
+    "failures|deaths|returns|claims|repairs|faults|breakdowns|replacements|incidents|rmas"
+    "|ausfalle|reklamationen|pannes|defaillances|retours|fallas|fallos"
+)
+_IN_FIELD = (
+    "running|working|operating|surviving|alive|in (?:the )?(?:service|field|use|operation)|not (?:returned|failed)"
+)
 _NUMBER_OF = r"(?:number|num|no|nb|n|count|qty|quantity|units)(?: of)?"
+_SUMMED = "cum|cumul\\w*|accumulated|running total|to date|so far"
 _TIME = (
     "times?|age|ages|life|lives|lifetimes?|lifespan|duration|ttf|futime|runtime|uptime|mileage|odometer"
-    "|distance|usage|zeit|lebensdauer|laufzeit|betriebsstunden|temps|duree|tiempo|tempo|vida|"
+    "|distance|usage|exit|mis|monat|mes|zeit|lebensdauer|laufzeit|betriebsstunden|temps|duree|tiempo|tempo|vida|"
     + "|".join(spelling for spelling in UNITS if len(spelling) > 3 or spelling in {"hr", "hrs", "km", "day"})
 )
 _START = "start|started|begin|from|install|installed|installation|commissioned|commissioning|in service"
 _END = "end|ended|stop|stopped|to|removed|removal|retired|fail|failed|failure|returned|return"
+_WATCHED = "observ\\w+|obs|watch\\w*|monitor\\w+|track\\w+|record\\w*|study|follow up"
 _SYSTEM = (
     "system|sys|machine|asset|equipment|engine|vehicle|truck|aircraft|pump|device|serial|unit|tag"
     "|systeme|sistema|anlage|maschine"
@@ -38,7 +47,11 @@ _IDENTIFIER = "id|index|row|obs|item|specimen|sample|part|component|name|ref|rec
 _ROLES = [
     (role, re.compile(pattern))
     for role, pattern in (
-        ("truncation", r"(?:.* )?(?:entry|truncat\w+)(?: .*)?"),
+        ("truncation_type", r"(?=.*trun(?!k)).*(?:type|code|event|kind|side)"),
+        ("limit", r"tr|(?=.*trun(?!k)).*\b(?:right|upper)\b.*"),
+        ("truncation", r"(?:.* )?(?:entry|(?:left|l)?trun(?!k)\w*)(?: .*)?"),
+        ("entry", rf"t ?0|tl|enter|entered|(?:starting|initial) age|(?:.* )?(?:{_WATCHED}) (?:from|since|start)\b.*"),
+        ("entry", rf"age at (?:start|enrol\w+|inclusion)|(?:.* )?start of (?:{_WATCHED})\b.*"),
         ("start_date", rf"(?=.*\bdate\b).*\b(?:{_START}|ship|shipped|sale|sold|purchase)\b.*"),
         ("cutoff_date", r"(?=.*\bdate\b).*\b(?:cut ?off|as of|last seen|censor\w*|suspen\w*)\b.*|cut ?off"),
         ("end_date", rf"(?=.*\bdate\b).*\b(?:{_END})\b.*"),
@@ -46,21 +59,29 @@ _ROLES = [
         ("start_date", r"(?:installed|commissioned|in service)(?: on| since)|installed|commissioned"),
         ("gaps", rf"(?:.* )?(?:tbf|gaps?|inter ?arrivals?|(?:{_TIME}) (?:between|since last))(?: .*)?"),
         ("lower", rf"(?:(?:{_TIME}|interval) )?(?:lower|left|low|lo|l)(?: (?:{_TIME}|bound|limit|end\w*))?"),
-        ("upper", rf"(?:(?:{_TIME}|interval) )?(?:upper|right|high|hi|r)(?: (?:{_TIME}|bound|limit|end\w*))?"),
+        ("upper", rf"(?:(?:{_TIME}|interval) )?(?:upper|right|high|hi|r|u)(?: (?:{_TIME}|bound|limit|end\w*))?"),
+        ("lower", r"xl"),
+        ("upper", r"xr"),
+        ("end", r"t(?:ime)? ?2"),
+        ("start", r"t(?:ime)? ?1"),
         ("lower", r"last (?:inspected|inspection|seen|ok|good)(?: .*)?"),
         ("start", rf"(?:(?:{_TIME}|interval|t) ?)?(?:start|begin|from)(?: (?:{_TIME}))?"),
         ("end", rf"(?:(?:{_TIME}|interval|t) ?)?(?:end|stop|to)(?: (?:{_TIME}))?"),
-        ("failures", rf"(?:{_NUMBER_OF} )?(?:failures|deaths)|{_NUMBER_OF} (?:{_FAILED})s?"),
-        ("failures", rf"(?:{_FAILED})s? (?:count|qty|quantity|units)"),
+        ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES})|{_NUMBER_OF} (?:{_FAILED}|returned|replaced)"),
+        ("failures", rf"(?:(?:{_SUMMED}|total|new|warranty|field|observed) )+(?:{_NUMBER_OF} )?(?:{_FAILURES})"),
+        ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES}) (?:(?:in|per|during|this) (?:\w+ )?\w+|{_SUMMED})"),
+        ("failures", rf"(?:{_FAILED}|return|returned|claim|repair)s? (?:count|qty|quantity|units)"),
         ("suspensions", rf"(?:{_NUMBER_OF} )?(?:suspensions|survivors)|{_NUMBER_OF} (?:{_SURVIVED}|censor)"),
         ("suspensions", rf"(?:{_SURVIVED})s? (?:count|qty|quantity|units)"),
-        ("suspensions", rf"(?:{_NUMBER_OF} )?(?:withdrawn|withdrawals|remaining)"),
-        ("at_risk", rf"(?:{_NUMBER_OF} )?at risk|n risk"),
+        ("suspensions", rf"(?:{_NUMBER_OF} )?(?:withdrawn|withdrawals|remaining|unreturned)"),
+        ("suspensions", rf"{_NUMBER_OF} (?:still )?(?:{_IN_FIELD})|(?:still )?in (?:the )?field|not returned"),
+        ("at_risk", rf"(?:{_NUMBER_OF} )?(?:at risk|exposed|entering)|n risk|risk set"),
+        ("shipped", rf"(?:{_NUMBER_OF} )?(?:shipped|sold|sales|shipments|produced|built|delivered)(?: units|qty)?"),
         ("inspected", rf"(?:{_NUMBER_OF} )?(?:inspected|tested|examined)"),
         ("suspension_time", rf"(?:right )?(?:censored|censoring|censor|suspended|suspension|survivor) (?:{_TIME})"),
         ("suspension_time", rf"(?:{_TIME}) (?:to |at |of )?(?:suspension|censoring|suspended|censored)"),
         ("count", r"counts?|demands|trials|(?:number|no|n) (?:of )?(?:demands|trials)"),
-        ("quantity", r"quantity|qty|freq|frequency|frequencies|n|units|number in state"),
+        ("quantity", rf"quantity|qty|freq|frequency|frequencies|n|units|{_NUMBER_OF} in \w+"),
         ("quantity", rf"{_NUMBER_OF} (?:units|items|parts|specimens|cases|observations|obs|systems)"),
         ("quantity", r"multiplicity|occurrences|anzahl|haufigkeit|effectif|quantite|frequence|cantidad"),
         ("descriptive", rf"(?!.*\b(?:fail|cens|event|qty|quantity|size|count\b))(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
@@ -69,7 +90,7 @@ _ROLES = [
         ("status", r"(?:.* )?(?:status|state|cens|censor|censoring|outcome|etat|statut|estado|zustand)(?: .*)?"),
         ("status", rf"(?:(?:is|has|not|non|still|right) )*(?:{_FAILED}|{_SURVIVED})(?: {_FAILED})?"),
         ("status", rf"(?:{_FAILED}|{_SURVIVED}) (?:flag|indicator|ind|code|observed|occurred|y n|yes no)"),
-        ("status", r"f (?:or )?[sc]|[sc] (?:or )?f|events|fustat"),
+        ("status", r"f (?:or )?[sc]|[sc] (?:or )?f|fustat"),
         ("type", r"(?:(?:event|maintenance|work|action|job|data) )?(?:type|kind|action|maintenance|activity)"),
         ("type", r"type of (?:event|maintenance|work)|result|cm pm|pm cm"),
         ("system", rf"(?:{_SYSTEM})(?: (?:id|no|nr|number|name|code|tag))?|s ?n"),
@@ -82,6 +103,27 @@ _SHARE = re.compile(
     r"^(?=.*(?:%|percent|pct|fraction|proportion|probab|\brate\b)).*(?:fail|surviv)|^(?:(?:un)?reliability|cdf)\b"
 )
 _LONGEST_HEADER = 200
+_PLAIN = "to|of|at|in|on|until|till|before|since|new|total|operating|operation|run|running|service|test|use|fatigue"
+# What else a header may say, whatever its role. These only tip the balance where the values leave it open.
+_HINTS = {
+    hint: re.compile(pattern)
+    for hint, pattern in {
+        "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_FAILED}|{_SURVIVED}|survival|between|failures|tbf)(?: |$))+$",
+        "ending": r"\b(?:surviv|endur|fail|life|lived|lasted|follow)",
+        "aside": r"\b(?:spent|storage|stored|wait\w*|lead|delay|response|travel|setup|dwell|cur(?:e|ing)|outage)\b",
+        "average": r"\b(?:mt[tb][fr]|mtbur|mean|average|avg|median|[bl]10)\b",
+        "unfinished": r"\b(?:current|present|so far|to date|now|today|(?:without|no) fail\w*|failure free)\b",
+        "period": r"^(?:calendar )?(?:day|week|wk|month|quarter|year|period|monat|mois|mes|jahr)(?: (?:no|number))?$",
+        "summed": rf"\b(?:{_SUMMED})\b",
+        "counting": r"^(?:number|num|no|nb|n) \w|\b(?:qty|quantity|count|freq\w*|(?:group|batch|lot|sample) size)\b",
+        "returns": r"\b(?:return|claim|warrant|rma|reklam|retour)",
+        "leaving": r"susp|cens|zens|withdr|run ?out",
+        "demands": r"\b(?:demands?|trials?|shots?|starts|operations|to fail\w*)\b",
+        "date": r"\bdate\b",
+        "sample": r"\b(?:sample|batch|lot|obs|group|items?|parts?)$",
+        "place": r"\b(?:site|plant|line|location|group|subset)\b",
+    }.items()
+}
 
 
 @dataclass(frozen=True)
@@ -124,6 +166,12 @@ def understand(header: str) -> Header:
     if legend:
         role = "status"
     return Header(role, words, unit, _true_means_failed(words), legend)
+
+
+def says(header: str, hint: str) -> bool:
+    """Whether a header has the words of one of the hints."""
+    text = fold(header[:_LONGEST_HEADER]) if hint == "summed" else understand(header).words
+    return bool(_HINTS[hint].search(text.replace("_", " ")))
 
 
 def same_unit(first: str, second: str) -> bool:

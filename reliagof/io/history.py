@@ -1,4 +1,4 @@
-"""Maintenance logs, by age, by gaps or by date."""
+"""Maintenance logs: by age, by gaps or by date; in spells of observation; or with failures counted by period."""
 
 import re
 from dataclasses import replace
@@ -8,72 +8,163 @@ import numpy as np
 import pandas as pd
 
 from reliagof.io import limits
-from reliagof.io.cells import Column, Floats, counted, is_missing, listing, show
+from reliagof.io.cells import Column, Floats, Integers, counted, is_missing, listing, show
+from reliagof.io.clock import claim_entry, likeliest_first, origin_of, since
 from reliagof.io.dates import DAY, Dates, holds_dates
-from reliagof.io.headers import understand
-from reliagof.io.looks import holds_measures
+from reliagof.io.headers import says, understand
+from reliagof.io.kept import kept_columns
+from reliagof.io.looks import (
+    holds_measures,
+    holds_whole_numbers,
+    is_serial,
+    levels_in,
+    numbers_in,
+    previous_rows,
+    rises,
+    role_of,
+)
 from reliagof.io.numbers import Numbers
-from reliagof.io.options import spell
+from reliagof.io.observed import Observed
+from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
-from reliagof.io.status import CM, END, HISTORY_WORDS, NEW, PM, history_types, is_flag
+from reliagof.io.spare import account_for_spare_columns
+from reliagof.io.status import CM, END, HISTORY_WORDS, NEW, PM, code, history_types, is_flag
+from reliagof.io.tallies import as_exposure, failure_tallies, own_failures
 
 _CLOCK = re.compile(r"(?:[01]?\d|2[0-3]):\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
+_WATCHING = {"start", "begin", "entry"}
 
 
-def read_history(roles: Roles, separator: str, notes: list[str]) -> tuple[dict[str, Any], str | None]:
+def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
     """The columns of the history layout, and their unit."""
     _assign(roles)
-    roles.finish("history", notes)
-    column = roles["gaps" if "gaps" in roles else "time"]
-    systems = _systems(roles["system"], notes) if "system" in roles else [""] * len(column.cells)
-    log = pd.DataFrame({"system": systems, "type": CM})
-    if "status" in roles:
-        log["type"] = history_types(roles["status"], systems, roles.options, notes)
-        roles["status"].refuse_where(
-            log["type"].isin([END, NEW]) & log.duplicated(),
-            f"comes twice for one system. Name the column of systems with {spell('system')}, "
-            f"or preventive work with {spell('preventive')}",
-        )
-    else:
-        notes.append("Took every row as a failure, since no column gives a type.")
+    column = next(roles[role] for role in ("gaps", "time", "upper") if role in roles)
+    log = pd.DataFrame({"row": np.arange(roles.size), "entry": 0.0, "quantity": 1})
+    log["system"] = _systems(roles["system"], roles.notes) if "system" in roles else ""
+    # Systems of different groups may share a name.
+    log["key"] = pd.factorize(log["system"])[0] + roles.size * (levels_in(roles.group) if roles.group else 0)
+    log["type"] = _types(log, roles)
 
     dated = "time" in roles and holds_dates(column)
-    numeric = [roles[role] for role in ("time", "gaps", "quantity") if role in roles][dated:]
-    numbers = Numbers(numeric, roles.options.decimal, separator, notes)
-    log["quantity"] = _quantities(roles["quantity"], log, numbers) if "quantity" in roles else 1
+    numbers = roles.numbers(
+        "quantity", "failures", *(() if dated else ("time", "gaps", "lower", "upper", "entry", "origin"))
+    )
+    if counts := roles.used.get("failures") or roles.used.get("quantity"):
+        log["quantity"] = own_failures(roles, counts, numbers.integers(counts), previous_rows(log["key"].to_numpy()))
     if dated:
-        log, numbers.unit = _with_ages_from_dates(log, roles, notes), "days"
+        log, numbers.unit = _with_ages_from_dates(log, roles), "days"
     else:
-        log["time"] = _ages(log, roles, column, numbers, notes)
+        log = _with_ages(log, roles, column, numbers)
+    in_file = log[~log["row"].duplicated()]
+    times = in_file["time"].to_numpy()
+    observed = Observed.of(times, np.where(in_file["type"] == CM, times, np.inf), in_file["row"].to_numpy())
+    if len(times):
+        account_for_spare_columns(roles, "history", observed)
+
     log = log[log["type"] != NEW]
-    return _layout(log.loc[log.index.repeat(log["quantity"])], "system" in roles, notes), numbers.unit
+    if log.empty:
+        raise ValueError("The log holds no events.")
+    if counts and _counts_by_period(log, roles):
+        log, layout = _periods(log, roles, column), ["lower", "upper", "quantity"]
+    else:
+        log = log.loc[log.index.repeat(_repeats(counts, log))] if counts else log
+        layout = ["time", "type", *(["entry"] if log["entry"].any() else [])]
+        failures, actions, ends = (int((log["type"] == kind).sum()) for kind in (CM, PM, END))
+        events = f"{counted(actions, 'preventive action')} and {counted(ends, 'end')} of observation"
+        roles.notes.insert(
+            0, f"Read {counted(log['key'].nunique(), 'system')} with {counted(failures, 'failure')}, {events}."
+        )
+    if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", name) for name in log["system"].unique()):
+        log = log.astype({"system": np.int64})
+    table = {name: log[name].to_numpy() for name in ["system"] * ("system" in roles) + layout}
+    return table | kept_columns(roles, log["row"].to_numpy()), numbers.unit
 
 
 def _assign(roles: Roles) -> None:
-    if "time" in roles and "gaps" in roles:
-        raise ValueError(f"Use {spell('time')} or {spell('gaps')}, not both.")
+    if sum(role in roles for role in ("time", "gaps", "upper")) > 1:
+        raise ValueError(f"Use {spell('time')} or {spell('gaps')}, not both, and neither with {spell('upper')}.")
     # Rows share a system's ID, but not a work order's.
-    shared = roles.headed("identifier", where=lambda column: len(column.distinct) < len(column.cells))
-    ids = [column for column in shared if understand(column.header).words == "id"]
-    roles.claim("system", roles.headed("system"), ids)
-    roles.claim_status(HISTORY_WORDS)
-    roles.claim("status", roles.headed("type"))
-    roles.claim_quantity("quantity", "count")
+    shared = roles.headed("identifier", None, where=lambda column: len(column.distinct) < len(column.cells))
+    ids = [column for column in shared if understand(column.header).words in {"id", "i"[: roles.from_surpyval]}]
+    roles.claim("system", roles.headed("system"), [column for column in ids if column.header])
+    tallies = [c for c in failure_tallies(roles) if role_of(c) == "failures" or np.nanmax(numbers_in(c), initial=0) > 3]
+    typed = roles.has("status", "quantity") or any(c not in tallies for c in roles.headed("status", "type"))
+    timed = (
+        roles.has("time", "gaps", "upper")
+        or len([*filter(holds_measures, roles.free), *filter(holds_dates, roles.free)]) > 1
+    )
+    if timed and not typed:
+        roles.claim("failures", [column for column in tallies if holds_whole_numbers(column)])
+    if "failures" not in roles:
+        roles.claim_status(HISTORY_WORDS)
+        roles.claim("status", roles.headed("type"))
+        roles.claim_quantity("quantity", "count")
 
+    starts, stops = (roles.headed(*pair, where=holds_measures) for pair in (("start", "lower"), ("end", "upper")))
+    if roles.has("lower", "upper") or (
+        starts and stops and roles.has("failures", "quantity") and "status" not in roles
+    ):
+        roles.require("upper", stops, roles.headed("time", where=holds_measures))
+        roles.claim("lower", starts)
+        if not roles.has("failures", "quantity"):
+            roles.require("failures", roles.headed(None, where=holds_whole_numbers))
+        return
+    if stops and not roles.has("time", "gaps") and (starts or "entry" in roles):
+        roles.claim("time", stops)
+    _claim_time(roles)
+    if "time" in roles:
+        if role_of(roles["time"]) in {"end", "upper"}:
+            roles.claim("entry", starts)
+        claim_entry(roles, roles["time"])
+
+
+def _claim_time(roles: Roles) -> None:
     dates = roles.headed("date", "end_date", "time", "status", None, where=holds_dates)
     clocks = roles.headed("time", where=lambda column: column.mostly(_CLOCK.fullmatch)) if dates else []
     ages = [column for column in roles.headed("time", where=holds_measures) if column not in clocks]
-    by_date = dates and (roles.options.origin or roles.options.cutoff or "start_date" in roles)
+    ages = [column for column in ages if not (dates and says(column.header, "aside"))]
+    by_date = (
+        dates and (roles.options.origin or roles.options.cutoff or "start_date" in roles) and "origin" not in roles
+    )
     if not ("time" in roles or ages or by_date):
         roles.claim("gaps", roles.headed("gaps", where=holds_measures))
     if "gaps" not in roles:
         unknown = roles.headed(None, "failures", where=lambda column: holds_measures(column) and not is_flag(column))
         # Hours beside dates may be a meter's reading, or the length of the job.
-        roles.require("time", dates if by_date else [], ages + dates, unknown, roles.headed("date"))
+        roles.require(
+            "time",
+            dates if by_date else [],
+            likeliest_first(ages) + dates,
+            likeliest_first(unknown),
+            roles.headed("date"),
+        )
     if "time" in roles and holds_dates(roles["time"]):
         roles.claim("start_date", roles.headed("start_date", "start", where=holds_dates))
-        if len(clocks) == 1 and clocks[0] in roles.free:
+        if len(clocks) == 1:
             roles.claim("time_of_day", clocks)
+
+
+def _types(log: pd.DataFrame, roles: Roles) -> Any:
+    if "status" not in roles:
+        if not roles.has("failures", "upper"):
+            roles.notes.append("Took every row as a failure, since no column gives a type.")
+        return CM
+    column = roles["status"]
+    types = history_types(
+        column,
+        log["key"].to_numpy(),
+        roles.options,
+        roles.findings,
+        spells="entry" in roles,
+        surpyval=roles.from_surpyval,
+    )
+    if not ("entry" in roles or any(code(cell) in _WATCHING for cell in column.distinct)):
+        column.refuse_where(
+            np.isin(types, [END, NEW]) & log[["key"]].assign(type=types).duplicated(),
+            f"comes twice for one system. Name the column of systems with {spell('system')}, "
+            f"or preventive work with {spell('preventive')}",
+        )
+    return types
 
 
 def _systems(column: Column, notes: list[str]) -> list[str]:
@@ -90,83 +181,150 @@ def _systems(column: Column, notes: list[str]) -> list[str]:
     return [names[cell] for cell in column.cells]
 
 
-def _quantities(column: Column, log: pd.DataFrame, numbers: Numbers) -> Any:
-    """How often each row occurs. Only failures come several at a time."""
-    quantities, failures = numbers.integers(column), log["type"] == CM
-    advice = f"If the column counts something else, use {spell('ignore', column.name)}"
-    column.refuse_where((quantities > 1) & ~failures, f"repeats an event that is not a failure. {advice}")
-    column.refuse_where((quantities == 0) & failures, f"is the quantity of a failure. {advice}")
-    limits.check_size(sum(quantities.tolist()), limits.MAX_ROWS, "events")
-    return np.maximum(quantities, 1)
-
-
-def _ages(log: pd.DataFrame, roles: Roles, column: Column, numbers: Numbers, notes: list[str]) -> Floats:
-    if roles.options.origin or roles.options.cutoff or "start_date" in roles:
-        options = listing(map(spell, ("origin", "cutoff", "start_date")))
-        raise column.error(0, f"is not a date, so {options} do not apply")
+def _with_ages(log: pd.DataFrame, roles: Roles, column: Column, numbers: Numbers) -> pd.DataFrame:
+    if roles.options.cutoff or "start_date" in roles:
+        raise column.error(0, f"is not a date, so {spell('cutoff')} and {spell('start_date')} do not apply")
     ages = numbers.times(column)
-    column.refuse_where((log["type"] == NEW) & (ages > 0), "is the age at entry into service, which must be 0")
-    by_system = pd.Series(ages).groupby(log["system"])
     if "gaps" in roles:
-        notes.append(f"Added up the times between events in {column}, in the order of the rows.")
-        return by_system.cumsum().to_numpy()
-    steps = by_system.diff()
+        roles.notes.append(f"Added up the times between events in {column}, in the order of the rows.")
+        ages, origin = pd.Series(ages).groupby(log["key"]).cumsum().to_numpy(), np.zeros(roles.size)
+    else:
+        origin = origin_of(roles, numbers, column)
+        ages = since(origin, ages)
+    steps = pd.Series(ages).groupby(log["key"]).diff()
     # A bare list of times that goes up and down is more likely a list of gaps.
-    if "status" not in roles and "time" not in roles.options.columns and (steps > 0).any():
-        column.refuse_where(
-            steps < 0,
-            f"is less than the time before it. For times between failures use {spell('gaps', column.name)}; "
-            f"for ages, {spell('time', column.name)}",
-        )
-    return ages
+    if (
+        not roles.has("status", "failures", "upper", "entry")
+        and "time" not in roles.named
+        and (steps > 0).any()
+        and (steps < 0).any()
+    ):
+        remedies = ("these are times between failures", use(gaps=column.name)), ("they are ages", use(time=column.name))
+        roles.doubt(column, "is less than the time before it", *remedies, row=int(np.argmax(steps < 0)))
+    log = log.assign(time=ages)
+    if "lower" in roles:
+        log["lower"] = since(origin, numbers.times(roles["lower"]))
+    if "entry" in roles:
+        return _with_entry(log, roles["entry"], since(origin, numbers.times(roles["entry"], optional=True)))
+    if (started := (log["type"] == NEW) & (ages > 0)).any():
+        watching = np.array([code(cell) in _WATCHING for cell in roles["status"].cells])
+        column.refuse_where(started & ~watching, "is the age at entry into service, which must be 0")
+        return _in_windows(log, roles["status"])
+    return log
 
 
-def _with_ages_from_dates(log: pd.DataFrame, roles: Roles, notes: list[str]) -> pd.DataFrame:
-    """The log with the days since each system was new, and the ends of observation that a cut-off adds."""
+def _with_entry(log: pd.DataFrame, column: Column, ages: Floats) -> pd.DataFrame:
+    """An entry that is given once holds for the system's later rows."""
+    entry = pd.Series(ages).groupby(log["key"]).ffill().fillna(0).clip(lower=0)
+    column.refuse_where(
+        entry > log["time"],
+        f"is an age at entry, but is after the row's event. If it is something else, {use(ignore=column.name)}",
+    )
+    return log.assign(entry=entry)
+
+
+def _in_windows(log: pd.DataFrame, status: Column) -> pd.DataFrame:
+    """Rows such as Start and End open and close the windows in which a system was watched."""
+    ordered = log.sort_values("time", kind="stable")
+    marks = ordered["time"].where(ordered["type"] == NEW).mask(ordered["type"] == END, -1.0)
+    before = marks.groupby(ordered["key"]).ffill().groupby(ordered["key"]).shift().sort_index()
+    status.refuse_where(
+        (log["type"] != NEW) & (before < 0), "comes after an end of observation, and before the next start"
+    )
+    return log.assign(entry=before.fillna(0).clip(lower=0))
+
+
+def _counts_by_period(log: pd.DataFrame, roles: Roles) -> bool:
+    """Failures seldom fall at one moment, so numbers that are mostly not 1 were counted over periods."""
+    if "upper" in roles or "failures" in roles.named:
+        return True
+    numbers = log["quantity"][log["row"].duplicated().eq(False)]
+    if "status" in roles or ((numbers == 1).mean() >= 0.5 and numbers.all()):
+        return False
+    return "failures" in roles or (
+        len(numbers) > 2 and rises(log["time"].to_numpy(), previous_rows(log["key"].to_numpy()))
+    )
+
+
+def _periods(log: pd.DataFrame, roles: Roles, column: Column) -> pd.DataFrame:
+    log = log[log["type"] == CM].assign(upper=log["time"])
+    if "lower" not in log:
+        # Calendar years, and periods that are numbered from 0, are named by their start.
+        if is_serial(column) and (roles.options.origin or (log["time"].iloc[0] == 0 < log["quantity"].iloc[0])):
+            log["upper"] += 1
+            log["lower"] = log["time"]
+        else:
+            log["lower"] = log.groupby("key")["upper"].shift().fillna(log["entry"])
+            roles.notes.append("Took each row's failures to have occurred since the system's row before, or its start.")
+    empty = log["upper"] <= log["lower"]
+    if (bad := log["row"][empty & ((log["quantity"] > 0) | (log["upper"] < log["lower"]))]).size:
+        remedies = [("it is the length of each period", use(gaps=column.name)), as_exposure(column)]
+        roles.doubt(column, "does not end a period that is later than the one before", *remedies, row=bad.iloc[0])
+    log = log[~empty]
+    failures = counted(sum(log["quantity"].tolist()), "failure")
+    roles.notes.insert(
+        0, f"Read {counted(log['key'].nunique(), 'system')} with {failures}, counted in {counted(len(log), 'period')}."
+    )
+    return log
+
+
+def _repeats(column: Column, log: pd.DataFrame) -> Integers:
+    """How often each row occurs. Only failures come several at a time."""
+    quantities, failures = log["quantity"], log["type"] == CM
+    for bad, problem in (
+        ((quantities > 1) & ~failures, "repeats an event that is not a failure"),
+        ((quantities == 0) & failures, "is the quantity of a failure"),
+    ):
+        if bad.any():
+            raise column.error(
+                log["row"][bad].iloc[0], f"{problem}. If the column counts something else, {use(ignore=column.name)}"
+            )
+    limits.check_size(sum(quantities.tolist()), limits.MAX_ROWS, "events")
+    return np.maximum(quantities.to_numpy(), 1)
+
+
+def _with_ages_from_dates(log: pd.DataFrame, roles: Roles) -> pd.DataFrame:
+    """The log with the days since each system was new, and the ends of observation that a cut-off sets."""
     column = roles["time"]
     if "time_of_day" in roles:
         pairs = zip(column.cells, roles["time_of_day"].cells, strict=True)
         column = replace(column, cells=[f"{date} {clock}".strip() for date, clock in pairs])
-    dates = Dates([column, *([roles["start_date"]] if "start_date" in roles else [])], roles.options, notes)
+    dates = Dates(
+        [column, *(roles[role] for role in ("start_date", "entry") if role in roles)], roles.options, roles.findings
+    )
     moments, cutoff = dates.column(column), dates.option("cutoff")
     column.refuse_where(np.isnan(moments), "stands where a date is needed")
-    column.refuse_where(moments >= cutoff + DAY, f"is after the date given as {spell('cutoff')}")
 
     starts = dates.column(roles["start_date"]) if "start_date" in roles else np.nan
     starts = pd.Series(np.where(log["type"] == NEW, moments, starts))
-    origins = starts.groupby(log["system"]).transform("first").fillna(dates.option("origin"))
+    if "status" in roles:
+        roles["status"].refuse_where(
+            (log["type"] == NEW) & log.duplicated(["key", "type"]), "comes twice for one system"
+        )
+    origins = starts.groupby(log["key"]).transform("first")
+    origins = origins if origins.notna().all() else origins.fillna(dates.option("origin"))
     if "start_date" in roles:
         roles["start_date"].refuse_where(
             starts.notna() & (starts != origins), "is not this system's date in another row"
         )
-    column.refuse_where(
-        origins.isna(),
-        f"gives no age, since the file doesn't say when the system was new. "
-        f"Use {spell('origin')} or {spell('start_date')}",
-    )
+    if origins.isna().any():
+        problem = f"gives no age, since the file doesn't say when the system was new. Use {spell('origin')} or {spell('start_date')}"
+        roles.doubt(column, problem, row=int(origins.isna().argmax()))
+        origins = origins.fillna(moments.min())
     column.refuse_where(moments < origins, "is before the system was new")
-    notes.append("Counted days from each system's entry into service.")
+    roles.notes.append("Counted days from each system's entry into service.")
     log = log.assign(time=(moments - origins) / DAY)
+    if "entry" in roles:
+        log = _with_entry(log, roles["entry"], ((dates.column(roles["entry"]) - origins) / DAY).to_numpy())
     if np.isnan(cutoff):
         return log
+    late = moments >= cutoff + DAY
+    if lines := [column.lines[row] for row in np.flatnonzero(late)]:
+        roles.notes.append(f"Left out {counted(len(lines), 'row')} after the cut-off date: {listing(lines)}.")
     # An event may come later on the cut-off day than its midnight.
-    ends = log.assign(time=(np.maximum(moments, cutoff) - origins) / DAY)
-    ends = ends[~log["system"].isin(log["system"][log["type"] == END])]
-    ends = ends.groupby("system", sort=False, as_index=False)["time"].max().assign(type=END, quantity=1)
-    notes.append(f"Ended the observation of {counted(len(ends), 'system')} at the cut-off date.")
+    ends = log.assign(time=(np.where(late, cutoff, np.maximum(moments, cutoff)) - origins) / DAY, type=END, quantity=1)
+    log = log[~late]
+    ends = ends[~ends["key"].isin(log["key"][log["type"] == END]) & (ends["time"] > ends["entry"])]
+    ends = ends.loc[ends.iloc[::-1].groupby("key")["time"].idxmax()]
+    roles.notes.append(f"Ended the observation of {counted(len(ends), 'system')} at the cut-off date.")
     return pd.concat([log, ends], ignore_index=True) if len(ends) else log
-
-
-def _layout(log: pd.DataFrame, has_systems: bool, notes: list[str]) -> dict[str, Any]:
-    if log.empty:
-        raise ValueError("The log holds no events.")
-    names = log["system"].unique()
-    failures, actions, ends = (int((log["type"] == kind).sum()) for kind in (CM, PM, END))
-    notes.insert(
-        0,
-        f"Read {counted(len(names), 'system')} with {counted(failures, 'failure')}, "
-        f"{counted(actions, 'preventive action')} and {counted(ends, 'end')} of observation.",
-    )
-    if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", name) for name in names):
-        log = log.astype({"system": np.int64})
-    return {name: log[name].to_numpy() for name in ("system", "time", "type")[not has_systems :]}

@@ -1,20 +1,16 @@
 """What a column looks like, by its header and its cells."""
 
-import re
+import math
+from weakref import WeakKeyDictionary
 
-from reliagof.io.cells import Column
-from reliagof.io.headers import understand
-from reliagof.io.spelling import fold, is_measure, is_number
-from reliagof.io.status import CM, END, FAILED, HISTORY_WORDS, LIFETIME_WORDS, PM, SUSPENDED, code, codes, is_flag
+import numpy as np
+import pandas as pd
 
-_LABELS = {"identifier", "system", "descriptive"}
-_PLACES = {"site", "plant", "line", "location", "group", "subset"}
-_SURVIVAL = re.compile(
-    r"\b(?:censor|suspen|surviv|prevent|still|running|not fail|did not|run ?out|upgrad|obsole|retrofit"
-    r"|no (?:fail|fault|defect|trouble|problem)|n[ft]f\b|stopped|terminated|discontinued|intact|serviceable)"
-)
-_FAILING = re.compile(r"\b(?:fail|broke)")
-_TOTAL = re.compile(r"\b(?:cum|cumul\w*|accumulated|running total|to date|so far)\b")
+from reliagof.io.cells import Column, Floats, Integers
+from reliagof.io.headers import says, understand
+from reliagof.io.spelling import NUMBER, is_infinite, is_measure, plain_digits, split_unit
+
+_NUMBERS: WeakKeyDictionary[Column, Floats] = WeakKeyDictionary()
 
 
 def role_of(column: Column) -> str | None:
@@ -32,66 +28,65 @@ def measures_or_nothing(column: Column) -> bool:
     return holds_measures(column) or not column.filled
 
 
+def numbers_in(column: Column) -> Floats:
+    """A column's numbers at a glance, with NaN for other cells: good for judging it, but not for a fit."""
+    if column not in _NUMBERS:
+        mark = max(NUMBER, key=lambda mark: sum(bool(NUMBER[mark].fullmatch(cell)) for cell in column.filled[:200]))
+        cells = column.filled if holds_measures(column) else []
+        values = {cell: float(plain_digits(split_unit(cell)[0], mark) or "nan") for cell in cells}
+        values = {cell: math.inf if is_infinite(cell) else value for cell, value in values.items()}
+        _NUMBERS[column] = np.array([values.get(cell, math.nan) for cell in column.cells])
+    return _NUMBERS[column]
+
+
+def levels_in(column: Column) -> Integers:
+    """A number for each different cell, from 0."""
+    return pd.factorize(np.array(column.cells, dtype=object))[0]
+
+
 def holds_whole_numbers(column: Column) -> bool:
     """Whether a column could hold numbers of units: whole, not all 1, and not the numbers of the rows."""
-    whole = column.mostly(lambda cell: is_number(cell) and code(cell).replace(",", "").isdigit())
-    return whole and codes(column) != {"1"} and not counts_up(column)
-
-
-def is_running_total(column: Column) -> bool:
-    """Whether a header says that its numbers are cumulative."""
-    return bool(_TOTAL.search(fold(column.header).replace("_", " ")))
+    values = numbers_in(column)
+    values = values[np.isfinite(values)]
+    whole = ((values >= 0) & (values < 2**53) & (values == np.round(values))).all()
+    return bool(whole and (values != 1).any() and not counts_up(column))
 
 
 def counts_up(column: Column) -> bool:
-    start = column.cells[0]
-    numbered = start in {"0", "1"} and all(cell == str(i) for i, cell in enumerate(column.cells, int(start)))
-    return numbered and len(column.cells) > 2
+    """Whether a column numbers the rows, from 0 or 1."""
+    return column.cells[0] in {"0", "1"} and is_serial(column)
 
 
-def status_like(column: Column, role: str | None) -> str | None:
-    """A cell that suggests that the column tells failures from survivors."""
-    for cell in column.filled:
-        if not cell[-1].isdigit():
-            word = cell.lower()
-            survives = LIFETIME_WORDS.get(word) == SUSPENDED or HISTORY_WORDS.get(word) in {PM, END}
-            if (survives and len(word) > 1) or _SURVIVAL.search(word) or (word == "none" and role == "mode"):
-                return cell
-    if role not in _LABELS and (unfailed := _other_than_failure(column, role)):
-        return unfailed
-    few = len(column.distinct) < 20
-    found = codes(column) if few else set()
-    gaps = len(column.filled) < len(column.distinct)
-    signs = (
-        is_flag(column) and found != {"1"},
-        found & {"pass", "passed", "good"},
-        "f" in found and found & {"s", "c"},
-        gaps and (role in {"mode", "end_date", "cutoff_date"} or (few and max(map(len, found)) < 3)),
-        role in {"mode", "type"} and "0" in found,
-        # Two kinds of something, in a language or shorthand that we don't know.
-        role in {None, "type"} and len(found) == 2 and not gaps and len(column.cells) > 2,
-    )
-    return (column.filled or ["*"])[0] if role not in _LABELS and any(signs) else None
+def is_serial(column: Column) -> bool:
+    """Whether each number follows the one before, as do those of rows, years, or the weeks of several years."""
+    values = numbers_in(column)
+    if len(values) < 3 or not np.isfinite(values).all():
+        return False
+    before, after = values[:-1], values[1:]
+    new_year = (np.isin(before, (12, 52, 53)) & (after == 1)) | ((before % 100 == 12) & (after == before + 89))
+    quarters = (before == 4) & (after == 1) & says(column.header, "period")
+    return bool(((after == before + 1) | new_year | quarters).all())
 
 
-def _other_than_failure(column: Column, role: str | None) -> str | None:
-    """A cell that doesn't speak of failure, where other cells do, or where the column says why a unit was removed."""
-    if holds_measures(column) and role != "mode":
-        return None
-    words = understand(column.header).words
-    lists_failures = role == "mode" and bool(re.search(r"fail|fault|defect|^mode$", words))
-
-    def is_failure(cell: str) -> bool:
-        word = cell.lower()
-        known = len(word) > 1 and (LIFETIME_WORDS.get(word) == FAILED or HISTORY_WORDS.get(word) == CM)
-        # Among the modes of failure, "Seal failure" does not make "Wear" a survivor.
-        return known or bool(not lists_failures and _FAILING.search(word))
-
-    if (role == "mode" and not lists_failures) or any(map(is_failure, column.filled)):
-        return next((cell for cell in column.distinct if not is_failure(cell)), None)
-    return None
+def names_each_row(column: Column) -> bool:
+    """Whether a column has another name, or serial number, in every row."""
+    if not 1 < len(column.filled) == len(column.cells):
+        return False
+    labelled = role_of(column) in {"identifier", "system"} and holds_whole_numbers(column)
+    return labelled or is_serial(column) or not holds_measures(column)
 
 
-def system_like(column: Column, role: str | None) -> bool:
-    possible = role in {None, "identifier"} or not _PLACES.isdisjoint(understand(column.header).words.split())
-    return possible and 1 < len(column.filled) == len(column.distinct) < len(column.cells)
+def has_equal_steps(times: Floats) -> bool:
+    """Whether the different times are three or more, and evenly spaced, as in a table by period."""
+    steps = np.diff(np.unique(times[np.isfinite(times)]))
+    return len(steps) > 1 and bool(np.allclose(steps, steps[0], atol=0))
+
+
+def previous_rows(levels: Integers) -> Integers:
+    """For each row, the one before it of the same level, or -1."""
+    return pd.Series(np.arange(len(levels))).groupby(levels).shift(fill_value=-1).to_numpy()
+
+
+def rises(times: Floats, previous: Integers) -> bool:
+    """Whether each time is later than that of its previous row."""
+    return bool((times > times[previous])[previous >= 0].all())

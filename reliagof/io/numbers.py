@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reliagof.io.cells import Column, Floats, Stored, is_missing, show
+from reliagof.io.cells import Column, Floats, Integers, Stored, is_missing, show
+from reliagof.io.findings import Findings
 from reliagof.io.headers import same_unit, understand
 from reliagof.io.options import spell
 from reliagof.io.spelling import DURATION, NUMBER, is_infinite, is_number, plain_digits, split_bounds, split_unit
@@ -21,10 +21,10 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 class Numbers:
     """The numeric columns of one file, which share a decimal mark and, for times, a unit."""
 
-    def __init__(self, columns: Sequence[Column], decimal: str | None, separator: str, notes: list[str]) -> None:
+    def __init__(self, columns: Sequence[Column], decimal: str | None, separator: str, findings: Findings) -> None:
         self.unit: str | None = None
-        self._notes = notes
-        self._mark = decimal or _decimal_mark(columns, separator, notes)
+        self._notes = findings.notes
+        self._mark = decimal or _decimal_mark(columns, separator, findings)
 
     def times(self, column: Column, *, optional: bool = False) -> Floats:
         """A column of times; if `optional`, an empty cell gives NaN and "Inf" infinity."""
@@ -48,10 +48,16 @@ class Numbers:
                 lower[row] = upper[row] = self._time(column, row, cell)
         return lower, upper
 
-    def integers(self, column: Column, *, optional: bool = False) -> NDArray[np.int64]:
+    def integers(self, column: Column, *, optional: bool = False) -> Integers:
         """A column of whole numbers, read exactly; if `optional`, an empty cell gives 0."""
         values = {cell: 0 if optional and is_missing(cell) else self._integer(column, cell) for cell in column.distinct}
         return np.array([values[cell] for cell in column.cells], dtype=np.int64)
+
+    def signed(self, column: Column) -> Floats:
+        """A column of any numbers, in a unit of their own; an empty cell gives NaN."""
+        self.unit = None
+        values = {cell: float(self._digits(column, cell, cell)) for cell in column.filled}
+        return np.array([values.get(cell, math.nan) for cell in column.cells])
 
     def _plain_times(self, column: Column) -> tuple[Floats, list[tuple[int, str]]]:
         """The times that are spelled plainly, with NaN for the others; and those others, with their rows."""
@@ -126,14 +132,14 @@ def _typed_numbers(cells: Iterable[str]) -> Iterator[tuple[str, str]]:
                 yield split_unit(end)[0], cell
 
 
-def _decimal_mark(columns: Sequence[Column], separator: str, notes: list[str]) -> str:
+def _decimal_mark(columns: Sequence[Column], separator: str, findings: Findings) -> str:
     """The mark that some cell proves, or that the file's separator makes all but certain."""
     doubtful: dict[str, tuple[Column, str]] = {}
     for column in columns:
         for number, cell in _typed_numbers(cell for cell in column.cells if "." in cell or "," in cell):
             fits = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(number)]
             if fits == [","]:
-                notes.append(f"Read a comma as the decimal mark, as {show(cell)} shows.")
+                findings.notes.append(f"Read a comma as the decimal mark, as {show(cell)} shows.")
             if len(fits) == 1:
                 return fits[0]
             if fits and (found := re.search("[.,]", number)):
@@ -147,13 +153,11 @@ def _decimal_mark(columns: Sequence[Column], separator: str, notes: list[str]) -
     peers = {column, *(peer for peer in columns if understand(peer.header).role in {"lower", "upper", "start", "end"})}
     bare = any(number.isdigit() and number.strip("0") for peer in peers for number, _ in _typed_numbers(peer.cells))
     if len(doubtful) == 1 and separator == "," and bare:
-        notes.append(f"Read the comma in {show(cell)} as a thousands separator.")
+        findings.notes.append(f"Read the comma in {show(cell)} as a thousands separator.")
         return "."
     if len(doubtful) == 1 and not bare and mark == ("," if separator == ";" else "."):
-        notes.append(f"Read the {_MARK_NAMES[mark]} in {show(cell)} as the decimal mark.")
+        findings.notes.append(f"Read the {_MARK_NAMES[mark]} in {show(cell)} as the decimal mark.")
         return mark
-    raise column.refuse(
-        cell,
-        f"could have decimals or thousands. Use {spell('decimal', mark)} for decimals, "
-        f"or {spell('decimal', _OTHER[mark])} for thousands",
-    )
+    advice = f"Use {spell('decimal', mark)} for decimals, or {spell('decimal', _OTHER[mark])} for thousands"
+    findings.doubts.append(column.remark(column.cells.index(cell), f"could have decimals or thousands. {advice}"))
+    return mark

@@ -24,7 +24,11 @@ class Options:
     columns: dict[str, ColumnName]
     ignore: tuple[ColumnName, ...]
     failed: tuple[str, ...]
+    suspended: tuple[str, ...]
+    left_censored: tuple[str, ...]
     preventive: tuple[str, ...]
+    covariates: tuple[ColumnName, ...] | bool
+    units: int | None
     sheet: str | int | None
     encoding: str | None
     separator: str | None
@@ -32,7 +36,7 @@ class Options:
     header_line: int | None
     last_line: int | None
     date_order: str | None
-    origin: str | datetime.date | None
+    origin: str | float | datetime.date | None
     cutoff: str | datetime.date | None
 
 
@@ -49,37 +53,42 @@ class _Flag:
 
 _LIFETIMES, _COUNTS, _HISTORY = (("lifetimes",), ("counts",), ("history",))
 _DATED = _LIFETIMES + _HISTORY
-_REPEATED = {"action": "append"}
+_REPEATED, _WHOLE = {"action": "append"}, {"type": int}
 _FLAGS = (
     _Flag("time", "COLUMN", "column of times or ages, or of a log's dates", _DATED),
     _Flag("count", "COLUMN", "column of counts", _COUNTS),
     _Flag("status", "COLUMN", "column that says what happened"),
     _Flag("quantity", "COLUMN", "column of how many times each row occurs"),
-    _Flag("lower", "COLUMN", "column of the starts of intervals", _LIFETIMES),
-    _Flag("upper", "COLUMN", "column of the ends of intervals; alone, of successive inspections", _LIFETIMES),
-    _Flag("failures", "COLUMN", "column of failure times, or of units failed at each time", _LIFETIMES),
+    _Flag("entry", "COLUMN", "column of the ages from which units were watched", _DATED),
+    _Flag("lower", "COLUMN", "column of the starts of intervals", _DATED),
+    _Flag("upper", "COLUMN", "column of the ends of intervals; alone, of successive inspections", _DATED),
+    _Flag("failures", "COLUMN", "column of failure times, or of the failures at each time", _DATED),
     _Flag("suspensions", "COLUMN", "column of suspension times, or of units suspended", _LIFETIMES),
     _Flag("survivors", "COLUMN", "column of the units still running after each time", _LIFETIMES),
     _Flag("at_risk", "COLUMN", "column of the units still running before each time", _LIFETIMES),
     _Flag("inspected", "COLUMN", "column of the units inspected, once each, at each time", _LIFETIMES),
+    _Flag("units", "N", "units at the start, if the file lists only the failures or survivors", _LIFETIMES, _WHOLE),
     *(_Flag(size, "COLUMN", "column of the counts' sizes", _COUNTS, offered=False) for size in SIZES),
-    _Flag("group", "COLUMN", "column to keep", _LIFETIMES + _COUNTS, offered=False),
+    _Flag("group", "COLUMN", "column to keep", offered=False),
+    _Flag("covariates", "COLUMN", "columns to keep", _LIFETIMES, offered=False),
     _Flag("start_date", "COLUMN", "column of the dates of entry into service", _DATED),
     _Flag("end_date", "COLUMN", "column of the dates of failure or removal", _LIFETIMES),
     _Flag("system", "COLUMN", "column that names the system", _HISTORY),
     _Flag("gaps", "COLUMN", "column of times since the previous event", _HISTORY),
     _Flag("ignore", "COLUMN", "column to leave out (repeatable)", settings=_REPEATED),
     _Flag("failed", "VALUE", "status that means a failure (repeatable)", settings=_REPEATED),
+    _Flag("suspended", "VALUE", "status that means no failure by that time (repeatable)", settings=_REPEATED),
+    _Flag("left_censored", "VALUE", "status that means a failure before that time (repeatable)", _LIFETIMES, _REPEATED),
     _Flag("preventive", "VALUE", "status that means preventive work (repeatable)", _HISTORY, _REPEATED),
-    _Flag("origin", "DATE", "date on which the systems were new", _HISTORY),
+    _Flag("origin", "WHEN", "date, year or meter reading at which units were new, or a column of them", _DATED),
     _Flag("cutoff", "DATE", "date on which observation ended", _DATED),
     _Flag("date_order", "ORDER", "dmy, mdy or ymd", _DATED, {"choices": DATE_ORDERS}),
     _Flag("sheet", "NAME", "sheet of a workbook"),
     _Flag("encoding", "NAME", "text encoding, such as cp1251"),
     _Flag("separator", "CHAR", "what separates columns: a character, tab or space"),
     _Flag("decimal", "MARK", "decimal mark: . or ,", settings={"choices": (".", ",")}),
-    _Flag("header_line", "N", "line of the header; 0 if there is none", settings={"type": int}),
-    _Flag("last_line", "N", "last line of the data", settings={"type": int}),
+    _Flag("header_line", "N", "line of the header; 0 if there is none", settings=_WHOLE),
+    _Flag("last_line", "N", "last line of the data", settings=_WHOLE),
 )
 # Keeps these values apart from the command's own in the parsed namespace.
 _PREFIX = "read_"
@@ -121,5 +130,10 @@ def spell(keyword: str, value: str | int | None = None) -> str:
     return f"{keyword}={value!r} ({_dashed(keyword)} {shlex.quote(str(value))})"
 
 
+def use(**options: str | int | None) -> str:
+    """Advice to give these options together; one whose value is None is for the user to fill in."""
+    return "use " + " with ".join(spell(keyword, value) for keyword, value in options.items())
+
+
 def _dashed(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
+    return "--by" if keyword == "group" else "--" + keyword.replace("_", "-")

@@ -4,6 +4,7 @@ import datetime
 import os
 from collections import Counter
 from collections.abc import Sequence
+from numbers import Integral
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 from reliagof.io import limits
 from reliagof.io.cells import Grid, listing
 from reliagof.io.counts import read_counts
+from reliagof.io.findings import Findings
 from reliagof.io.history import read_history
 from reliagof.io.lifetimes import read_lifetimes
 from reliagof.io.looks import holds_measures
@@ -34,23 +36,28 @@ def read(
     quantity: ColumnName | None = None,
     lower: ColumnName | None = None,
     upper: ColumnName | None = None,
+    entry: ColumnName | None = None,
     failures: ColumnName | None = None,
     suspensions: ColumnName | None = None,
     survivors: ColumnName | None = None,
     at_risk: ColumnName | None = None,
     inspected: ColumnName | None = None,
+    units: int | None = None,
     exposure: ColumnName | None = None,
     trials: ColumnName | None = None,
     r: ColumnName | None = None,
     group: ColumnName | None = None,
+    covariates: OneOrMore | bool = False,
     start_date: ColumnName | None = None,
     end_date: ColumnName | None = None,
     system: ColumnName | None = None,
     gaps: ColumnName | None = None,
     ignore: OneOrMore = (),
     failed: OneOrMore = (),
+    suspended: OneOrMore = (),
+    left_censored: OneOrMore = (),
     preventive: OneOrMore = (),
-    origin: str | datetime.date | None = None,
+    origin: str | float | datetime.date | None = None,
     cutoff: str | datetime.date | None = None,
     date_order: str | None = None,
     sheet: str | int | None = None,
@@ -62,8 +69,8 @@ def read(
 ) -> pd.DataFrame:
     """Read lifetimes, counts or a maintenance log from a CSV, text or xlsx file.
 
-    Most files need no option. Where a file could mean two things, it is refused, and the message
-    names the option that settles it. A column is named by its header, or by its position from 1.
+    Most files need no option. A file that is probably not what it seems is refused, with one message that lists
+    every doubt and the options that settle it. A column is named by its header, or by its position from 1.
 
     Parameters
     ----------
@@ -77,27 +84,37 @@ def read(
     lower, upper : str or int, optional
         The columns of the ends of intervals. Alone, `upper` holds successive inspections, and each row's
         `failures` occurred since the one before.
+    entry : str or int, optional
+        The column of the ages, or the dates, from which units or systems were watched.
     failures, suspensions : str or int, optional
         Two columns of times or, beside a column of times, of numbers of units. Beside dates,
-        `suspensions` holds the dates on which survivors were last seen.
+        `suspensions` holds the dates on which survivors were last seen. In a log, `failures` counts those of each period.
     survivors, at_risk : str or int, optional
         The column of the units still running after, or before, each row's failures.
     inspected : str or int, optional
         The column of the units that were inspected at each time, and only then.
+    units : int, optional
+        How many units there were at the start. Those that the file does not list ran to its last time.
     exposure, trials, r : str or int, optional
         The column of each count's size. It is returned under this name, for the estimator's argument.
     group : str or int, optional
-        A column to return as text beside lifetimes or counts, under the name ``group``, for ``by_group``.
+        A column to return as text beside the data, under the name ``group``, for ``by_group``.
+    covariates : str, int, a list of them, or True, optional
+        Columns to return beside lifetimes, under their own headers: as numbers if they are, and else as text.
+        True takes every column that varies, has no other role and does not merely name each unit.
     start_date, end_date : str or int, optional
         The columns of the dates of entry into service, and of failure or removal.
     system, gaps : str or int, optional
         A log's columns of systems, and of times since the previous event.
     ignore : str, int or a list of them, optional
         Columns to leave out.
-    failed, preventive : str, int or a list of them, optional
-        The statuses that mean a failure, and preventive maintenance.
-    origin, cutoff : str or datetime.date, optional
-        The dates on which a log's systems were new, and on which observation ended.
+    failed, suspended, left_censored, preventive : str, int or a list of them, optional
+        The statuses that mean a failure, a survivor (in a log, the end of observation), a failure at some time
+        before the row's, and preventive maintenance.
+    origin : str, float or datetime.date, optional
+        The date, calendar year or meter reading at which the units were new, or the header of a column of them.
+    cutoff : str or datetime.date, optional
+        The date on which observation ended.
     date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024.
     sheet : str or int, optional
@@ -114,9 +131,11 @@ def read(
     Returns
     -------
     pandas.DataFrame
-        With the columns ``time[, event][, quantity]``, ``lower, upper[, quantity]``, ``count`` or
-        ``time, type[, system]``. ``attrs["notes"]`` lists what was read and each interpretation made;
-        ``attrs["unit"]`` is the unit of time, or None.
+        Lifetimes as ``time[, event]`` or ``lower, upper``, with ``[quantity][, entry]``; counts as
+        ``count[, event]``; a log as ``[system, ]time, type[, entry]`` or ``[system, ]lower, upper, quantity``.
+        ``attrs["notes"]`` lists what was read and each interpretation made, and ``attrs["warnings"]`` what may
+        have been misread; an estimator repeats the warnings in its results. ``attrs["unit"]`` is the unit of
+        time, or None.
 
     Raises
     ------
@@ -149,6 +168,7 @@ def read(
         "quantity": quantity,
         "lower": lower,
         "upper": upper,
+        "entry": entry,
         "failures": failures,
         "suspensions": suspensions,
         "survivors": survivors,
@@ -167,6 +187,10 @@ def read(
         columns={role: name for role, name in columns.items() if name is not None},
         ignore=_as_tuple(ignore),
         failed=tuple(map(str, _as_tuple(failed))),
+        suspended=tuple(map(str, _as_tuple(suspended))),
+        left_censored=tuple(map(str, _as_tuple(left_censored))),
+        covariates=covariates if isinstance(covariates, bool) else _as_tuple(covariates),
+        units=units,
         preventive=tuple(map(str, _as_tuple(preventive))),
         origin=origin,
         cutoff=cutoff,
@@ -179,14 +203,15 @@ def read(
         last_line=last_line,
     )
     kinds = _possible_kinds(kind, options)
-    notes: list[str] = []
-    grid = _load(Path(path), options, notes)
-    roles = Roles(find_columns(grid, options, notes), options)
-    table, unit = _READERS[_recognise(roles, kinds)](roles, grid.separator, notes)
+    findings = Findings()
+    grid = _load(Path(path), options, findings.notes)
+    roles = Roles(find_columns(grid, options, findings.notes), grid.separator, options, findings)
+    with findings.refusing():
+        table, unit = _READERS[_recognise(roles, kinds)](roles)
     if unit:
-        notes.append(f"The unit is {unit!r}.")
+        findings.notes.append(f"The unit is {unit!r}.")
     frame = pd.DataFrame(table)
-    frame.attrs.update(notes=notes, unit=unit)
+    frame.attrs.update(notes=list(dict.fromkeys(findings.notes)), warnings=findings.warnings, unit=unit)
     return frame
 
 
@@ -214,15 +239,20 @@ def _possible_kinds(kind: str, options: Options) -> list[str]:
     ):
         if value not in choices:
             raise ValueError(f"{keyword} must be one of {', '.join(repr(c) for c in choices if c)}, not {value!r}.")
-    for keyword, line, least in (("header_line", options.header_line, 0), ("last_line", options.last_line, 1)):
-        if line is not None and not (isinstance(line, int) and line >= least):
-            raise ValueError(f"{spell(keyword, line)} must be a whole number, at least {least}.")
-    given = [*options.columns, *(name for name in ("preventive", "origin", "cutoff") if getattr(options, name))]
+    for keyword, least in (("header_line", 0), ("last_line", 1), ("units", 1)):
+        number = getattr(options, keyword)
+        if number is not None and not (isinstance(number, Integral) and least <= int(number) <= 2**53):
+            raise ValueError(f"{spell(keyword, number)} must be a whole number, at least {least}.")
+    others = ("preventive", "left_censored", "origin", "cutoff", "units", "covariates")
+    given = [*options.columns, *(name for name in others if getattr(options, name))]
     asked = KINDS if kind == "auto" else (kind,)
     kinds = [each for each in asked if all(applies(keyword, each) for keyword in given)]
     if not kinds:
         target = "one kind of data" if kind == "auto" else f"kind={kind!r}"
         raise ValueError(f"These options do not all apply to {target}: {listing(given)}.")
+    # These options apply to either kind, but say which is meant.
+    if "lifetimes" in kinds and options.columns.keys() & {"lower", "upper", "failures", "group"}:
+        return [each for each in kinds if each != "history"]
     return kinds
 
 
@@ -252,11 +282,13 @@ def _recognise(roles: Roles, kinds: list[str]) -> str:
     ]
     if maintenance and "history" in kinds:
         return "history"
-    if maintenance and not roles.options.failed:
+    if maintenance and not (roles.options.failed or roles.options.suspended):
         column, cell = maintenance[0]
         raise column.refuse(cell, "belongs to a maintenance log. Use a model for repairable systems, or kind='history'")
     if len(kinds) == 1:
         return kinds[0]
+    if roles.options.origin is not None and not roles.named & {"origin", "start_date"} and "history" in kinds:
+        return "history"
     counted = roles.headed("count") and not roles.headed("time", "lower", "start", None, where=holds_measures)
     if counted and "counts" in kinds and not roles.headed("status"):
         return "counts"

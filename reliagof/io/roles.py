@@ -1,43 +1,46 @@
-"""Decide which column plays which role, and that no other column could change the meaning."""
+"""Which column plays which role: first as the options say, then as the readers claim them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from reliagof.io.cells import Column, listing, show
+from reliagof.io.dates import holds_dates
+from reliagof.io.findings import Findings, Remedy, advise
 from reliagof.io.headers import understand
-from reliagof.io.looks import (
-    counts_up,
-    holds_measures,
-    holds_whole_numbers,
-    is_running_total,
-    role_of,
-    status_like,
-    system_like,
-)
-from reliagof.io.options import ColumnName, Options, applies, spell
-from reliagof.io.spelling import UNITS, fold
-from reliagof.io.status import code, codes, is_flag
-
-_RUNNING_TOTAL = "looks like a running total. Give each row's own number. If the file does so already,"
-_OPTION_FOR = {
-    "count": "quantity",
-    "start": "lower",
-    "end": "upper",
-    "suspension_time": "suspensions",
-} | {role: role for role in ("status", "quantity", "lower", "upper", "failures", "suspensions", "at_risk", "inspected")}
+from reliagof.io.looks import counts_up, holds_measures, role_of
+from reliagof.io.numbers import Numbers
+from reliagof.io.options import ColumnName, Options, spell
+from reliagof.io.spelling import fold
+from reliagof.io.status import SURPYVAL_CODES, code, codes, is_flag
 
 
 class Roles:
-    """The columns of a table, as they are given their roles: first by options, then by `claim`."""
+    """The columns of a table, with the options and the findings of the one reading that they are in."""
 
-    def __init__(self, columns: list[Column], options: Options) -> None:
-        self.options = options
+    def __init__(self, columns: list[Column], separator: str, options: Options, findings: Findings) -> None:
+        self.options, self.findings, self.notes, self._separator = options, findings, findings.notes, separator
         self.used = {role: _find(columns, role, name) for role, name in options.columns.items()}
-        if len(set(self.used.values())) < len(self.used):
-            raise ValueError(f"The options {listing(self.used)} must name different columns.")
-        self._dismissed = [_find(columns, "ignore", name) for name in options.ignore]
-        self.free = [column for column in columns if column not in [*self.used.values(), *self._dismissed]]
+        for column in columns:
+            if column.header and fold(column.header) == fold(str(options.origin)) and options.origin is not None:
+                self.used["start_date" if holds_dates(column) else "origin"] = column
+        self.named = set(self.used)
+        """The roles that the user gave."""
+        self.group = self.used.pop("group", None)
+        listed = options.covariates if isinstance(options.covariates, tuple) else ()
+        self.covariates = [_find(columns, "covariates", name) for name in listed]
+        taken = [*self.used.values(), *self.covariates]
+        if len(set(taken)) < len(taken):
+            keywords = [*self.used, *(["covariates"] if listed else [])]
+            raise ValueError(f"The options {listing(keywords)} must name different columns.")
+        self.dismissed = [_find(columns, "ignore", name) for name in options.ignore]
+        spoken_for = {*taken, *self.dismissed, self.group}
+        self.free = [column for column in columns if column not in spoken_for]
         if columns[0] in self.free and _holds_row_names(columns):
-            self._dismissed.append(self.free.pop(0))
+            self.dismissed.append(self.free.pop(0))
+        self.rivals: set[Column] = set()
+        """The free columns that a doubt has already named."""
+        self._place_of_note = len(self.notes)
+        self.size = len(columns[0].cells)
+        self.from_surpyval = self._claim_surpyval({column.header: column for column in columns})
 
     def __contains__(self, role: str) -> bool:
         return role in self.used
@@ -45,21 +48,41 @@ class Roles:
     def __getitem__(self, role: str) -> Column:
         return self.used[role]
 
+    def has(self, *roles: str) -> bool:
+        """Whether any of these roles is taken."""
+        return any(role in self.used for role in roles)
+
     def headed(self, *roles: str | None, where: Callable[[Column], bool] = bool) -> list[Column]:
         """The free columns whose header suggests one of `roles` and whose cells pass `where`."""
         return [column for column in self.free if role_of(column) in roles and where(column)]
 
+    def numbers(self, *roles: str) -> Numbers:
+        """A reader of the numbers in the columns that have these roles."""
+        return self.numbers_of([self[role] for role in roles if role in self])
+
+    def numbers_of(self, columns: list[Column]) -> Numbers:
+        return Numbers(columns, self.options.decimal, self._separator, self.findings)
+
+    def doubt(self, column: Column, problem: str, *remedies: Remedy, row: int = 0) -> None:
+        """Have the file refused, once the other doubts are known too."""
+        self.findings.doubts.append(column.remark(row, f"{problem}. {advise(*remedies)}" if remedies else problem))
+
+    def warn(self, problem: str, *remedies: Remedy) -> None:
+        self.findings.warnings.append(f"{problem[0].upper()}{problem[1:]}. {advise(*remedies)}.")
+
     def claim(self, role: str, *choices: list[Column]) -> bool:
-        """Give `role`, unless it is taken, to the one column in the first choice that has any."""
-        candidates = next(filter(None, choices), [])
+        """Give `role`, unless it is taken, to the first choice that has a free column. Several make a doubt."""
+        free = set(self.free)
+        candidates = next(filter(None, ([column for column in choice if column in free] for choice in choices)), [])
         if role in self.used or not candidates:
             return role in self.used
         if len(candidates) > 1:
             examples = (f"{column} ({show(column.cells[0])})" for column in candidates)
-            raise ValueError(
-                f"Line {candidates[0].lines[0]}: each of {listing(examples)} could be the "
-                f"{_role_name(role)}. Choose with {spell(role)}."
+            self.findings.doubts.append(
+                f"Line {candidates[0].lines[0]}: each of {listing(examples, 12)} could be the "
+                f"{role_name(role)}. Choose with {spell(role)}."
             )
+            self.rivals.update(candidates)
         self.free.remove(candidates[0])
         self.used[role] = candidates[0]
         return True
@@ -69,7 +92,7 @@ class Roles:
         if not self.claim(role, *choices):
             names = listing([*self.used.values(), *self.free], 12) or "no other column"
             raise ValueError(
-                f"Found no column for the {_role_name(role)}; the file has {names}. "
+                f"Found no column for the {role_name(role)}; the file has {names}. "
                 f"Name it with {spell(role)}, or check {spell('separator')} and {spell('header_line')}."
             )
 
@@ -81,19 +104,20 @@ class Roles:
 
     def claim_status(self, words: dict[str, str]) -> bool:
         """Find the status by its header, or else by its words."""
+        options = self.options
+        named = set(map(code, options.failed + options.suspended + options.left_censored + options.preventive))
 
         def worded(column: Column) -> bool:
             return len(column.distinct) < 50 and bool(column.filled) and codes(column) - {""} <= words.keys()
 
         def has_named_code(column: Column) -> bool:
-            named = {code(value) for value in self.options.failed + self.options.preventive}
             return bool(named) and len(column.distinct) < 50 and bool(named & codes(column))
 
         def is_telling(column: Column) -> bool:
             return worded(column) and (len(codes(column)) > 1 or codes(column) != {"c"})
 
         others = ("type", "mode", None)
-        return self.claim(
+        claimed = self.claim(
             "status",
             self.headed("status", "type", where=worded) if len(self.headed("status")) < 2 else [],
             self.headed("status"),
@@ -102,73 +126,39 @@ class Roles:
             self.headed(*others, where=is_telling),
             self.headed("time", "descriptive", where=lambda column: worded(column) and "f" in codes(column)),
         )
-
-    def groups(self, rows: Iterable[int]) -> dict[str, list[str]]:
-        """The column ``group`` of a result whose rows came from these, if it was asked for."""
-        return {"group": [str(self["group"].cells[row]) for row in rows]} if "group" in self else {}
-
-    def finish(self, kind: str, notes: list[str]) -> None:
-        """Refuse a free column that may matter, and note what became of each column."""
-        for role, column in self.used.items():
-            unasked = role in {"count", "quantity", "failures"} and role not in self.options.columns
-            if unasked and is_running_total(column):
-                raise column.error(0, f"{_RUNNING_TOTAL} use {spell(role, column.name)}")
-        for column in self.free:
-            if doubt := self._doubt(column, kind):
-                cell, problem = doubt
-                raise column.refuse(cell, f"{problem} leave it out with {spell('ignore', column.name)}")
-        if (self.options.failed or self.options.preventive) and "status" not in self:
-            keyword = "failed" if self.options.failed else "preventive"
+        if named and not claimed:
+            keyword = next(k for k in ("failed", "suspended", "left_censored", "preventive") if getattr(options, k))
             raise ValueError(f"{spell(keyword)} needs a status column. Name it with {spell('status')}.")
-        used = sorted(self.used.items(), key=lambda item: item[1].position)
-        notes.append(f"Used {listing(f'{column} as the {_role_name(role)}' for role, column in used)}.")
-        if ignored := sorted(self.free + self._dismissed, key=lambda column: column.position):
-            notes.append(f"Ignored {listing(ignored, 12)}.")
+        return claimed
 
-    def _option_for(self, column: Column, role: str | None) -> str | None:
-        """The option that an unused column's header calls for, unless the user chose another column."""
-        if role in {"end_date", "cutoff_date"}:
-            return "suspensions" if "end_date" in self else None
-        option = _OPTION_FOR.get(role or "")
-        overruled = option in self.options.columns or (option in {"lower", "upper"} and "time" in self.options.columns)
-        fits = holds_measures(column) or (role == "status" and "status" not in self)
-        return option if fits and not overruled else None
+    def note_use(self) -> None:
+        """Note what became of each column."""
+        kept = [("group", self.group)] if self.group else []
+        used = [f"{column} as the {role_name(role)}" for role, column in _in_order([*self.used.items(), *kept])]
+        if self.covariates:
+            used.append(f"{listing(self.covariates, 12)} as covariates")
+        ignored = sorted(self.free + self.dismissed, key=lambda column: column.position)
+        lists = {"Used": used, "Ignored": ignored}
+        place = self._place_of_note
+        self.notes[place:place] = [f"{verb} {listing(items, 12)}." for verb, items in lists.items() if items]
 
-    def _doubt(self, column: Column, kind: str) -> tuple[str, str] | None:
-        """The cell that makes an unused column suspect, and the start of what to say about it."""
-        role = role_of(column)
-        if not column.filled and "*" not in column.distinct:
-            return None
-        cell = (column.filled or ["*"])[0]
-        if role == "truncation" and holds_measures(column) and codes(column) != {"0"}:
-            return cell, "looks like an age at entry, and left truncation is not supported. If it is not,"
-        units = {UNITS.get(fold(cell)) for cell in column.filled[:50]}
-        if None not in units and len(units) > 1:
-            return column.filled[1], "suggests that the times are in several units. Convert them, and"
-
-        if kind == "lifetimes" and role == "share" and not self.used.keys() & {"status", "quantity", "failures"}:
-            return cell, "looks like a share or a rate, and a test needs numbers of units. If each row is one unit,"
-        if kind == "lifetimes" and role is None and is_running_total(column) and holds_whole_numbers(column):
-            return cell, _RUNNING_TOTAL
-
-        option = self._option_for(column, role)
-        if option is None and "status" not in self and (telling := status_like(column, role)):
-            option, cell = "status", telling
-        if option is None and kind == "history" and "system" not in self and system_like(column, role):
-            option = "system"
-        if option is None and kind != "history" and "quantity" not in self and role is None:
-            option = "quantity" if holds_whole_numbers(column) else None
-        if option is None:
-            return None
-        how = spell(option, column.name) + (f" and {spell('failed')}" if option == "status" else "")
-        use = f"Use the column with {how}, or" if applies(option, kind) else "If it is not,"
-        return cell, f"could be the {_role_name(option)}. {use}"
+    def _claim_surpyval(self, by_header: dict[str, Column]) -> bool:
+        """SurPyval's tables have the headers x (or xl and xr), c and, in a log, i."""
+        status = by_header.get("c")
+        if not status or not ("x" in by_header or "xl" in by_header) or not codes(status) <= SURPYVAL_CODES.keys():
+            return False
+        return self.claim("status", [status]) and self["status"] is status
 
 
-def _role_name(role: str) -> str:
-    if role in {"at_risk", "inspected"}:
+def role_name(role: str) -> str:
+    """A role in words."""
+    if role in {"at_risk", "inspected", "shipped"}:
         return f"number {role.replace('_', ' ')}"
-    return f"{role} end" if role in {"lower", "upper"} else role.replace("_", " ")
+    return {"lower": "lower end", "upper": "upper end", "entry": "age at entry"}.get(role, role.replace("_", " "))
+
+
+def _in_order(used: list[tuple[str, Column]]) -> list[tuple[str, Column]]:
+    return sorted(used, key=lambda item: item[1].position)
 
 
 def _find(columns: list[Column], keyword: str, name: ColumnName) -> Column:

@@ -1,78 +1,133 @@
 """Recognise which shape a table of lifetimes has, and give its columns their roles."""
 
+import numpy as np
+
 from reliagof.io.cells import Column, listing
+from reliagof.io.clock import claim_entry, likeliest_first
 from reliagof.io.dates import holds_dates
-from reliagof.io.headers import understand
-from reliagof.io.looks import holds_measures, holds_whole_numbers, measures_or_nothing, role_of
-from reliagof.io.options import spell
+from reliagof.io.headers import says, understand
+from reliagof.io.looks import (
+    holds_measures,
+    holds_whole_numbers,
+    is_serial,
+    measures_or_nothing,
+    names_each_row,
+    numbers_in,
+    role_of,
+)
+from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
-from reliagof.io.status import LIFETIME_WORDS, codes, is_flag
-from reliagof.io.tallies import RUNNING, claim_tallies, outcomes, refuse_counts_per_machine
+from reliagof.io.status import LIFETIME_WORDS, R_CODES, SURPYVAL_CODES, code, codes, is_flag
+from reliagof.io.tallies import RUNNING, TALLIES, claim_countdown, claim_tallies, outcomes
 
 _SHAPES = (
-    {"time", "status", "quantity"},
-    {"lower", "upper", "status", "quantity"},
-    {"start_date", "end_date", "suspensions", "status", "quantity"},
+    {"time", "status", "quantity", "entry", "origin"},
+    {"lower", "upper", "status", "quantity", "entry", "origin"},
+    {"start_date", "end_date", "suspensions", "status", "quantity", "entry"},
     {"time", "failures", "inspected"},
-    *({"time", "failures", "suspensions", running} for running in RUNNING),
-    *({"lower", "upper", "failures", "suspensions", running} for running in RUNNING),
+    *({"time", "failures", "suspensions", extra} for extra in (*RUNNING, "shipped", "entry", "origin")),
+    *({"lower", "upper", "failures", "suspensions", extra} for extra in (*RUNNING, "shipped", "entry")),
 )
 
 
 def assign_roles(roles: Roles) -> None:
     """Claim the columns of one of the shapes."""
-    named = roles.options.columns.keys()
     dated = [column for column in roles.free if holds_dates(column)]
     times = roles.headed("time", "gaps", where=holds_measures)
     # Clock times beside dates are not lifetimes.
     times = [column for column in times if not (dated and column.mostly(lambda cell: ":" in cell))]
     starts = roles.headed("start_date", "start", where=holds_dates)
-    asked = named & {"start_date", "end_date"} or roles.options.cutoff is not None
+    asked = roles.has("start_date", "end_date") or roles.options.cutoff is not None
     likely = dated and not times and (starts or not any(map(holds_measures, roles.free)))
-    if not named & {"time", "lower", "upper", "failures"} and (asked or likely):
-        _dates(roles, starts)
-    elif not (_intervals(roles, times) or _two_lists(roles, times)):
-        _one_time(roles, times)
-    if "time" in roles or "upper" in roles:
+    if not roles.has("time", "lower", "upper", "failures") and (asked or likely):
+        _dates(roles, starts or roles.headed("truncation", where=holds_dates))
+    else:
+        claim_countdown(roles)
+        if not (_intervals(roles, times) or _two_lists(roles, times)):
+            _one_time(roles, times)
+    if end := next((roles[role] for role in ("time", "upper", "end_date") if role in roles), None):
+        claim_entry(roles, end)
+    if roles.has("time", "upper"):
         claim_tallies(roles)
-    if "start_date" in roles or not roles.used.keys() & {"failures", "suspensions"}:
+    if "start_date" in roles or not roles.has(*TALLIES):
         roles.claim_status(LIFETIME_WORDS)
         roles.claim_quantity("quantity", "count")
-    if not any(roles.used.keys() - {"group"} <= shape for shape in _SHAPES):
+    if not any(roles.used.keys() <= shape for shape in _SHAPES):
         raise ValueError(
             f"A table of lifetimes cannot have {listing(role.replace('_', ' ') for role in roles.used)} "
             f"together. Leave a column out with {spell('ignore')}."
         )
-    _check_successive_rows(roles)
-    _refuse_other_schemes(roles)
-    refuse_counts_per_machine(roles)
+    if "upper" in roles and not roles.has("lower", "failures", *RUNNING):
+        raise ValueError(
+            f"Alone, {spell('upper')} needs the number of units that failed since the row before. "
+            f"Name it with {spell('failures')}, or the intervals' starts with {spell('lower')}."
+        )
+    if "lower" in roles and not roles.named & {"lower", "upper"} and role_of(roles["lower"]) != "lower":
+        _question_intervals(roles)
+    _question_inspections(roles)
+
+
+def convention(roles: Roles) -> dict[str, str]:
+    """The numeric statuses of R's Surv or of SurPyval, if the headers or the code of the intervals show either."""
+    status = roles["status"]
+    if roles.from_surpyval:
+        return SURPYVAL_CODES
+    if "lower" not in roles or not (found := codes(status)) <= {*R_CODES, *SURPYVAL_CODES}:
+        return {}
+    lower, upper = numbers_in(roles["lower"]), numbers_in(roles["upper"])
+    spanning = {code(status.cells[row]) for row in np.flatnonzero((lower > 0) & (lower < upper) & (upper < np.inf))}
+    if spanning == {"3"} and ("0" in found or "2" not in found or role_of(roles["lower"]) == "time"):
+        return R_CODES
+    return SURPYVAL_CODES if spanning == {"2"} and "-1" in found else {}
 
 
 def _dates(roles: Roles, starts: list[Column]) -> None:
-    roles.require("start_date", starts)
+    if not starts and "start_date" not in roles and len([*filter(holds_dates, roles.free)]) == 1:
+        if roles.options.origin is None:
+            raise next(filter(holds_dates, roles.free)).error(
+                0,
+                f"is a date, which gives no age. If all units were new on one date, {use(origin=None)}; if a column "
+                f"has each one's, {use(start_date=None)}; if one has the lifetimes, {use(time=None)}; if the rows are "
+                "failures of repaired systems, use `reliagof nhpp`",
+            )
+    else:
+        roles.require("start_date", starts)
     roles.claim("suspensions", roles.headed("cutoff_date"))
-    roles.require("end_date", list(filter(holds_dates, roles.free)), roles.headed("end_date", "end"))
+    ends = [column for column in roles.free if holds_dates(column) and role_of(column) not in {"entry", "truncation"}]
+    roles.require("end_date", ends, roles.headed("end_date", "end"))
 
 
 def _intervals(roles: Roles, times: list[Column]) -> bool:
     lowers = roles.headed("lower", "start", where=measures_or_nothing)
     uppers = roles.headed("upper", "end", where=measures_or_nothing)
-    named = "lower" in roles or "upper" in roles
+    if not lowers and [understand(column.header).words for column in times + uppers] == ["time", "time2"]:
+        lowers, times = times, []
+    named = roles.has("lower", "upper")
     if "time" in roles or not (named or (lowers and (uppers or role_of(lowers[0]) == "lower"))):
         return False
+    if not named and _are_spells(roles, lowers, uppers):
+        return roles.claim("entry", lowers) and roles.claim("time", uppers)
     if times and uppers and not named:
-        raise times[0].error(
-            0, f"could be the lifetime. Use {spell('time', times[0].name)}, or {spell('lower')} and {spell('upper')}"
-        )
+        ends = {"lower": lowers[0].name, "upper": uppers[0].name}
+        remedies = ("so", use(time=times[0].name)), ("each unit failed between two ends", use(**ends))
+        roles.doubt(times[0], "could be the lifetime", *remedies)
+        roles.rivals.update(times)
     if lowers or "upper" not in roles:
         roles.require("lower", lowers)
     roles.require("upper", uppers, times)
     return True
 
 
+def _are_spells(roles: Roles, starts: list[Column], stops: list[Column]) -> bool:
+    """Whether this is the layout of R and lifelines: start, stop, and a flag for a failure at the stop."""
+    words = [understand(column.header).words.removeprefix("t").strip() for column in starts + stops]
+    flagged = "status" in roles or bool(roles.headed("status", where=is_flag))
+    return words == ["start", "stop"] and flagged and bool((numbers_in(starts[0]) < numbers_in(stops[0])).all())
+
+
 def _two_lists(roles: Roles, times: list[Column]) -> bool:
     """Failure times in one column and suspension times in another."""
-    if "time" in roles:
+    if roles.has("time", "inspected", *RUNNING):
         return False
     failures, suspensions = outcomes(roles, failed=True), outcomes(roles, failed=False)
     if suspension_times := roles.headed("suspension_time"):
@@ -95,48 +150,60 @@ def _one_time(roles: Roles, times: list[Column]) -> None:
             f"for lifetimes, {spell('time', tallies[0].name)}",
         )
     alone = [column for column in roles.free if understand(column.header).true_means_failed is not False]
+    unknown = roles.headed(None, where=lambda column: holds_measures(column) and not is_flag(column))
     roles.require(
         "time",
-        times,
+        roles.headed("end", "upper", where=holds_measures) if roles.has("entry", "origin") else [],
+        likeliest_first(times),
+        [column for column in unknown if roles.from_surpyval and column.header == "x"],
         roles.headed("count", where=holds_measures) if roles.headed("quantity") else [],
-        roles.headed(None, where=lambda column: holds_measures(column) and not is_flag(column)),
+        likeliest_first(unknown),
         roles.headed(None, "count", "failures", "end", where=holds_measures),
         list(filter(holds_measures, alone)) if len(roles.free) == 1 else [],
     )
 
 
-def _check_successive_rows(roles: Roles) -> None:
-    """A table whose rows build on one another is one test, and needs times and numbers of failures."""
-    inspections = "upper" in roles and "lower" not in roles
-    if inspections and "failures" not in roles:
-        raise ValueError(
-            f"Alone, {spell('upper')} needs the number of units that failed since the row before. "
-            f"Name it with {spell('failures')}, or the intervals' starts with {spell('lower')}."
-        )
-    if roles.used.keys() & {"inspected", *RUNNING} and not roles.used.keys() & {"time", "upper"}:
-        roles.require("time")
-    if "group" in roles and (inspections or roles.used.keys() & RUNNING):
-        raise ValueError("group does not apply where each row builds on the one before. Give each group its own file.")
+def _question_intervals(roles: Roles) -> None:
+    """A start and an end are an interval of inspection if rows share their ends, leave them open, or count units."""
+    start, end = roles["lower"], roles["upper"]
+    lower, upper = numbers_in(start), numbers_in(end)
+    if "status" in roles:
+        if convention(roles) or any(word.startswith(("interval", "left")) for word in codes(roles["status"])):
+            return
+    elif roles.has("quantity", *TALLIES) or not ((lower < upper) & (upper < np.inf)).all():
+        return
+    widths = np.round(upper - lower, 9)
+    remedies = (
+        ("the unit failed somewhere between the two", use(lower=start.name, upper=end.name)),
+        ("they are the ages at which watching began and ended", use(entry=start.name, time=end.name)),
+        ("they are a meter's readings when the unit was new and at its end", use(origin=start.name, time=end.name)),
+    )
+    shared = len({*lower[lower > 0], *upper}) < 0.75 * (len(upper) + (lower > 0).sum())
+    unshared = len(upper) > 2 and lower.any() and not shared and len(set(widths)) > 0.6 * len(widths)
+    if "status" in roles or (unshared and (any(map(names_each_row, roles.free)) or np.median(widths / upper) > 0.5)):
+        roles.doubt(start, f"need not start an interval of inspection that ends in {end}", *remedies)
+    elif unshared:
+        roles.warn(f"read {start} and {end} as intervals of inspection, though the rows share no ends", *remedies[1:])
 
 
-def _refuse_other_schemes(roles: Roles) -> None:
-    """Two tables that look like a shape above, and usually mean something else."""
-    named = roles.options.columns
-    if "lower" in roles and "lower" not in named and "status" in roles and role_of(roles["lower"]) == "start":
-        start, end = roles["lower"], roles["upper"]
-        raise start.error(
-            0,
-            "could start an interval in which the unit failed, or be its age at entry, which is not "
-            f"supported. For intervals use {spell('lower', start.name)} and {spell('upper', end.name)}",
-        )
-    if "time" in roles and "time" not in named and "inspect" in understand(roles["time"].header).words:
-        left_censored = "status" in roles and any(word.startswith("left") for word in codes(roles["status"]))
-        if roles.used.keys() & {"status", "failures"} and not left_censored and "inspected" not in roles:
-            remedy = "Give such units as intervals or with the status 'left'"
-            if "failures" in roles:
-                remedy = f"For failures since the previous inspection use {spell('upper', roles['time'].name)}"
-            raise roles["time"].error(
-                0,
-                f"is the time of an inspection, so a unit found failed may have failed earlier. {remedy}; "
-                f"for exact times use {spell('time', roles['time'].name)}",
+def _question_inspections(roles: Roles) -> None:
+    """Two tables whose times need not be the ages at failure."""
+    if "time" not in roles or "time" in roles.named or "inspected" in roles:
+        return
+    time = roles["time"]
+    left_censored = "status" in roles and any(word.startswith("left") for word in codes(roles["status"]))
+    if "inspect" in understand(time.header).words and roles.has("status", "failures") and not left_censored:
+        found = ("so", f"give such units as intervals, or {use(left_censored=None)} and {spell('suspended')}")
+        if "failures" in roles:
+            found = ("the failures occurred since the previous inspection", use(upper=time.name))
+        problem = "is the time of an inspection, so a unit found failed may have failed earlier"
+        roles.doubt(time, problem, found, ("the times are exact", use(time=time.name)))
+    elif says(time.header, "period") and is_serial(time) and roles.used.keys() - {"failures", "quantity"} == {"time"}:
+        if roles.has("failures", "quantity") and roles.options.units is None and numbers_in(time)[0] < 1000:
+            roles.doubt(
+                time,
+                "could be an age, or a period of the calendar",
+                ("it is a period", "use a model for counts, such as `reliagof poisson`, or `reliagof nhpp`"),
+                ("it is an age, and other units had not failed by the last row", use(time=time.name, units=None)),
+                ("it is an age, and every unit failed", use(time=time.name)),
             )

@@ -14,7 +14,7 @@ UNITS = {
         "h": "h hr hrs hour hours heures stunden std horas",
         "days": "d day days jours tage dias",
         "weeks": "wk wks week weeks",
-        "months": "mo month months mois monate meses",
+        "months": "mo mos mis month months mois monate meses",
         "years": "y yr yrs year years ans jahre anos",
         "cycles": "cyc cycle cycles zyklen ciclos",
         "kilocycles": "kcycles kilocycles",
@@ -44,7 +44,7 @@ _WITH_UNIT = re.compile(r"(.*\d)\s?([A-Za-z]+)\.?")
 _BOUNDS = [
     re.compile(pattern)
     for pattern in (
-        r"(?P<lower>.+?) ?\+(?P<upper>)",
+        r"(?P<lower>.+?) ?(?:\+|or more|and over)(?P<upper>)",
         r"(?:>=?|≥) ?(?P<lower>.+)(?P<upper>)",
         r"(?:<=?|≤) ?(?P<lower>)(?P<upper>.+)",
         r"[(\[](?P<lower>[^,;]+)[,;](?P<upper>[^,;]+)[)\]]",

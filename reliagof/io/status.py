@@ -5,7 +5,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from reliagof.io.cells import Column, is_missing, listing, show
+from reliagof.io.cells import Column, Integers, is_missing, listing, show
+from reliagof.io.findings import Findings
 from reliagof.io.headers import understand
 from reliagof.io.options import Options, spell
 from reliagof.io.spelling import fold
@@ -32,7 +33,7 @@ def _meanings(words: dict[str, str]) -> dict[str, str]:
 LIFETIME_WORDS = _meanings(
     {
         FAILED: _FAILURE + ",exact,uncensored,not censored,observed,complete,u",
-        SUSPENDED: _SUSPENSION + ",right,rc,+",
+        SUSPENDED: _SUSPENSION + ",right,rc,+,in use,active,still in service,still in use,still working,not returned",
         LEFT: "left,left censored,lc",
         INTERVAL: "interval,interval censored,ic",
     }
@@ -45,9 +46,23 @@ HISTORY_WORDS = _meanings(
         # A lone C or S could as well be "corrective" or "scheduled".
         END: _SUSPENSION.removeprefix("s,c,").replace(",in service,ok", "")
         + ",end,end of observation,end of study,end of test,retired,retirement,scrapped,decommissioned,fin",
-        NEW: "start,new,installed,installation,commissioned,commissioning",
+        NEW: "start,begin,entry,new,installed,installation,commissioned,commissioning",
     }
 )
+R_CODES = {"0": SUSPENDED, "1": FAILED, "2": LEFT, "3": INTERVAL}
+SURPYVAL_CODES = {"-1": LEFT, "0": FAILED, "1": SUSPENDED, "2": INTERVAL}
+_ALIKE = {FAILED: {FAILED, INTERVAL}, SUSPENDED: {SUSPENDED}, LEFT: {LEFT}}
+_SURVIVAL = re.compile(
+    r"\b(?:censor|suspen|surviv|prevent|still|running|not fail|did not|run ?out|upgrad|obsole|retrofit"
+    r"|no (?:fail|fault|defect|trouble|problem)|n[ft]f\b|stopped|terminated|discontinued|intact|serviceable)"
+)
+_LEAVING = re.compile(
+    r"\b(?:in (?:use|service|operation|field|betrieb)|en (?:service|servicio|marche|uso)|test (?:end|over|compl|finish)"
+    r"|end of|not (?:yet|returned)|taken out|time[d ]?out)"
+    r"|^(?:(?:unit|was) )?(?:active|alive|ok|fine|healthy|ongoing|operati\w+|function\w+|working|removed|withdrawn|sold"
+    r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|unbroken)(?:$|,| (?:for|to|at|from|by)\b)"
+)
+_FAILING = re.compile(r"\b(?:fail|broke)")
 # Beside "failed", these are survivors: unfailed, still observed, or at the end of a complete test.
 _VAGUE = {"u", "observed", "complete"}
 _YES = {"yes", "y", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"}
@@ -74,60 +89,96 @@ def is_flag(column: Column) -> bool:
     return bool(found) and (found <= _YES | _NO | {"0", "1"} or found == {"1", "2"})
 
 
-def lifetime_states(column: Column, options: Options, notes: list[str]) -> States:
-    """FAILED, SUSPENDED, LEFT or INTERVAL for each row."""
+def speaks_of_survival(cell: str, *, loosely: bool = False) -> bool:
+    """Whether a word or remark says that a unit had not failed; `loosely`, also that it left for another reason."""
+    text = code(cell)
+    known = len(text) > 1 and (text in _SUSPENSION.split(",") or HISTORY_WORDS.get(text) in {PM, END})
+    return known or bool(_SURVIVAL.search(text) or (loosely and _LEAVING.search(text) and not _FAILING.search(text)))
+
+
+def speaks_of_failure(cell: str, *, loosely: bool = False) -> bool:
+    """Whether a cell is a word for a failure; `loosely`, or has one."""
+    text = code(cell)
+    known = len(text) > 1 and (LIFETIME_WORDS.get(text) == FAILED or HISTORY_WORDS.get(text) == CM)
+    return known or bool(loosely and _FAILING.search(text))
+
+
+def lifetime_states(column: Column, options: Options, findings: Findings, convention: dict[str, str]) -> States:
+    """FAILED, SUSPENDED, LEFT or INTERVAL for each row. `convention` is that of the program that wrote the file."""
     found = codes(column)
-    if options.failed:
-        meanings = _named(column, "failed", options.failed, FAILED, found)
-        only_empty = found - set(meanings) == {""}
-        for other in found - set(meanings):
-            known = LIFETIME_WORDS.get(other)
-            if known == FAILED and other not in _VAGUE and not (other == "f" and "t" in found):
-                cell = next(cell for cell in column.distinct if code(cell) == other)
-                raise column.refuse(cell, f"also reads as a failure. Add it with {spell('failed', cell)}")
-            # Beside a code for survivors, an empty cell is a gap in the record; among failure modes, it is no failure.
-            if other or only_empty or understand(column.header).role == "mode":
-                meanings[other] = known if known in {LEFT, INTERVAL} else SUSPENDED
+    named = _named(column, options, failed=FAILED, suspended=SUSPENDED, left_censored=LEFT)
+    if convention and all(convention.get(key) in _ALIKE[meaning] for key, meaning in named.items()):
+        meanings = convention
+    elif options.failed or options.suspended:
+        meanings = _the_rest(column, found - set(named), SUSPENDED if options.failed else FAILED) | named
     else:
-        meanings = _by_header(column, found, FAILED, SUSPENDED, LIFETIME_WORDS) or dict(LIFETIME_WORDS)
+        meanings = _by_header(column, found - set(named), FAILED, SUSPENDED, LIFETIME_WORDS) or dict(LIFETIME_WORDS)
         if found & set(_FAILURE.split(",")):
             meanings = {word: meaning for word, meaning in meanings.items() if word not in _VAGUE}
         elif {"c", "s"} <= found:
-            del meanings["c"]  # Beside S alone, C can only be "complete".
-    advice = f"Say which value means a failure with {spell('failed')}"
-    if options.failed:
-        advice = f"If it means a failure, add {spell('failed', '')}"
-    return _translate(column, meanings, advice, notes)
+            meanings.pop("c", None)  # Beside S alone, C can only be "complete".
+        meanings |= named
+    keywords = {"failed": "a failure", "suspended": "a survivor", "left_censored": "a failure before its time"}
+    return _translate(column, meanings, keywords, findings)
 
 
-def history_types(column: Column, systems: list[str], options: Options, notes: list[str]) -> States:
+def _the_rest(column: Column, others: set[str], default: str) -> dict[str, str]:
+    """What the values mean that the user did not name: `default`, unless they speak against it."""
+    meanings = {}
+    # Two further numbers are seldom two names for one thing: one of them is often left-censored.
+    several_codes = sum(other.lstrip("-").isdigit() for other in others) > 1
+    for other in others:
+        known = LIFETIME_WORDS.get(other)
+        if default == FAILED:
+            against = speaks_of_survival(other, loosely=True)
+        elif other:
+            against = known == FAILED and other not in _VAGUE and not (other == "f" and "t" in codes(column))
+        else:  # Beside a code for survivors, an empty cell is a gap in the record; among failure modes, no failure.
+            against = len(others) > 1 and understand(column.header).role != "mode"
+        if known in {LEFT, INTERVAL}:
+            meanings[other] = known
+        elif not (against or (several_codes and other.lstrip("-").isdigit())):
+            meanings[other] = default
+    return meanings
+
+
+def history_types(
+    column: Column, systems: Integers, options: Options, findings: Findings, *, spells: bool, surpyval: bool
+) -> States:
     """CM, PM, END or NEW for each row."""
     found = codes(column)
+    named = _named(column, options, failed=CM, preventive=PM, suspended=END)
     if options.failed or options.preventive:
-        meanings = dict(HISTORY_WORDS)
-        meanings |= _named(column, "failed", options.failed, CM, found)
-        meanings |= _named(column, "preventive", options.preventive, PM, found)
-        # A remaining number is the end of observation if each system has it once.
+        meanings = HISTORY_WORDS | named
+        # A remaining number is the end of observation, if each system has it once, or the rows are spells.
         left = found - set(meanings)
-        if len(left) == 1 and (last := left.pop()).lstrip("-").isdigit():
-            ended = [system for system, cell in zip(systems, column.cells, strict=True) if code(cell) == last]
-            if sorted(ended) == sorted(set(systems)):
-                meanings[last] = END
+        if len(left) == 1 and (number := left.pop()).lstrip("-").isdigit():
+            ended = systems[[code(cell) == number for cell in column.cells]]
+            if spells or np.array_equal(np.sort(ended), np.unique(systems)):
+                meanings[number] = END
     else:
         meanings = _by_header(column, found, CM, END, HISTORY_WORDS) or dict(HISTORY_WORDS)
         if "f" in found:
             meanings = {"s": END, "e": END} | meanings
-    advice = f"Name the failures with {spell('failed')} and preventive work with {spell('preventive')}"
-    return _translate(column, meanings, advice, notes)
+        meanings |= ({"0": CM, "1": END} if surpyval else {}) | named
+    keywords = {"failed": "a failure", "preventive": "preventive work", "suspended": "the end of observation"}
+    return _translate(column, meanings, keywords, findings)
 
 
-def _named(column: Column, keyword: str, values: tuple[str, ...], meaning: str, found: set[str]) -> dict[str, str]:
-    if values and not found.intersection(map(code, values)):
-        raise ValueError(
-            f"{spell(keyword, values[0])} matches nothing in {column}, "
-            f"which holds {listing(map(show, column.distinct))}."
-        )
-    return dict.fromkeys(map(code, values), meaning)
+def _named(column: Column, options: Options, **meanings: str) -> dict[str, str]:
+    """The meanings that the user gave, by the options with these keywords."""
+    named: dict[str, str] = {}
+    for keyword, meaning in meanings.items():
+        values = getattr(options, keyword)
+        if values and not codes(column).intersection(map(code, values)):
+            raise ValueError(
+                f"{spell(keyword, values[0])} matches nothing in {column}, "
+                f"which holds {listing(map(show, column.distinct))}."
+            )
+        if twice := next((value for value in values if code(value) in named), None):
+            raise ValueError(f"{spell(keyword, twice)} names a status that another option names too.")
+        named |= dict.fromkeys(map(code, values), meaning)
+    return named
 
 
 def _by_header(column: Column, found: set[str], failed: str, other: str, words: dict[str, str]) -> dict[str, str]:
@@ -155,18 +206,21 @@ def _by_header(column: Column, found: set[str], failed: str, other: str, words: 
     return words | meanings
 
 
-def _translate(column: Column, meanings: dict[str, str], advice: str, notes: list[str]) -> States:
-    by_cell = {}
-    for cell in column.distinct:
-        if code(cell) in meanings:
-            by_cell[cell] = meanings[code(cell)]
-        elif is_missing(cell):
-            raise column.refuse(cell, f"gives no status. Fill it in, or {advice[0].lower()}{advice[1:]}")
+def _translate(column: Column, meanings: dict[str, str], keywords: dict[str, str], findings: Findings) -> States:
+    by_cell = {cell: meanings.get(code(cell)) for cell in column.distinct}
+    if unknown := [cell for cell, meaning in by_cell.items() if meaning is None]:
+        cell = unknown[0]
+        if is_missing(cell):
+            problem = f"gives no status. Fill it in, or if it means a failure add {spell('failed', '')}"
         elif is_flag(column):
-            raise column.refuse(cell, f"means a failure in some tools and a survivor in others. {advice}")
+            problem = "means a failure in some tools and a survivor in others"
         else:
-            raise column.refuse(cell, f"is not a known status. {advice}")
-    if any(cell != meaning for cell, meaning in by_cell.items()):
+            problem = "also reads as a failure" if LIFETIME_WORDS.get(code(cell)) == FAILED else "is not a known status"
+        ways = listing(f"{spell(keyword)} for {meaning}" for keyword, meaning in keywords.items())
+        advice = f"Name the meaning of each of {listing(map(show, unknown), 12)}: use {ways}"
+        findings.doubts.append(column.remark(column.cells.index(cell), f"{problem}. {advice}"))
+        by_cell |= dict.fromkeys(unknown, CM if "preventive" in keywords else FAILED)
+    elif any(cell != meaning for cell, meaning in by_cell.items()):
         pairs = sorted(f"{show(cell)} as {meaning}" for cell, meaning in by_cell.items())
-        notes.append(f"In {column}, read {listing(pairs, 10)}.")
+        findings.notes.append(f"In {column}, read {listing(pairs, 10)}.")
     return np.array([by_cell[cell] for cell in column.cells], dtype=object)

@@ -5,14 +5,13 @@ from bisect import bisect_left, bisect_right
 from itertools import compress, takewhile
 from operator import itemgetter
 
-from reliagof.io import limits
+from reliagof.io import limits, nevada
 from reliagof.io.cells import Column, Grid, Row, counted, first, is_missing, listing, show, width
 from reliagof.io.headers import understand
 from reliagof.io.options import Options, spell
 from reliagof.io.separator import SPACE
 from reliagof.io.spelling import UNITS, fold, is_date, is_infinite, is_number, is_value
 from reliagof.io.totals import drop_totals
-from reliagof.io.warranty import refuse_nevada_chart
 
 _TITLE_ROWS = 60
 _RULE = re.compile(r"[-=_:+| ]{3,}|```\w*")
@@ -27,8 +26,6 @@ def find_columns(grid: Grid, options: Options, notes: list[str]) -> list[Column]
     if not rows:
         raise ValueError("The file is empty.")
     limits.check_size(max(map(len, rows)), limits.MAX_COLUMNS, "columns")
-    if options.header_line is None:
-        refuse_nevada_chart(rows[:_TITLE_ROWS], lines)
     header, start = _header(rows, lines, options.header_line, notes)
     after_header = lines[start - 1] + 1 if header else 0
     rows, lines = drop_totals(rows[start:], lines[start:], header, options, notes)
@@ -72,6 +69,8 @@ def _header(rows: list[Row], lines: list[int], header_line: int | None, notes: l
 
 def _find_header(rows: list[Row]) -> int | None:
     """The row of labels above the data, among titles and details such as "Sample size, 50"."""
+    if (chart := nevada.find_header(rows)) is not None:
+        return chart
     ranks: dict[int, tuple[int, ...]] = {}
     below_values = False
     for i, (row, below) in enumerate(zip(rows, [*rows[1:], ()], strict=True)):

@@ -1,27 +1,37 @@
-"""Tables that give numbers of units at each time: failed, suspended, still running, at risk or inspected."""
+"""Tables that give numbers of units at each time: failed, suspended, still running, at risk, shipped or inspected."""
 
-import re
+from itertools import permutations
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-from reliagof.io.cells import Column, Floats, counted, listing
-from reliagof.io.headers import understand
-from reliagof.io.looks import holds_measures, holds_whole_numbers, measures_or_nothing, role_of
+from reliagof.io.cells import Column, Floats, Integers, counted, listing
+from reliagof.io.findings import Remedy
+from reliagof.io.headers import says, understand
+from reliagof.io.looks import (
+    holds_measures,
+    holds_whole_numbers,
+    is_serial,
+    levels_in,
+    measures_or_nothing,
+    names_each_row,
+    numbers_in,
+    previous_rows,
+    rises,
+    role_of,
+)
 from reliagof.io.numbers import Numbers
-from reliagof.io.options import spell
+from reliagof.io.observed import Observed
+from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.status import codes, is_flag
 
-Ends = tuple[Floats, Floats]
-"""The lower and upper ends. A suspension's upper end is infinite."""
-Integers = NDArray[np.int64]
-
-RUNNING = {"survivors", "at_risk"}
+RUNNING = ("survivors", "at_risk")
 """The numbers that count a unit again in every row that it reaches."""
-TALLIES = {"failures", "suspensions", "inspected", *RUNNING}
+TALLIES = ("failures", "suspensions", "inspected", "shipped", *RUNNING)
 
-_LEAVING = re.compile("susp|cens|zens|withdr|run ?out")
+_ROWS_THAT_CONVINCE = 4
+_COLUMNS_TRIED = 12
 
 
 def outcomes(roles: Roles, *, failed: bool) -> list[Column]:
@@ -34,205 +44,286 @@ def outcomes(roles: Roles, *, failed: bool) -> list[Column]:
 
 
 def failure_tallies(roles: Roles) -> list[Column]:
-    """Those columns headed "Failures" or "Failed" that cannot well be a status."""
-    return [
+    """Those columns headed "Failures" or "Failed" that cannot well be a status. A running total is the last resort."""
+    tallies = [
         column
         for column in outcomes(roles, failed=True)
-        if role_of(column) == "failures" or (column.filled and not is_flag(column) and not roles.options.failed)
+        if role_of(column) == "failures" or not (roles.options.failed or _could_be_codes(column))
     ]
+    return [column for column in tallies if not says(column.header, "summed")] or tallies
+
+
+def _could_be_codes(column: Column) -> bool:
+    return not column.filled or is_flag(column) or understand(column.header).words in {"event", "delta"}
+
+
+def claim_countdown(roles: Roles) -> None:
+    """Claim two columns, whatever their headers, if one falls by just the other in every row."""
+    if roles.has("status", "quantity", "suspensions", "inspected", *RUNNING) or roles.size < _ROWS_THAT_CONVINCE:
+        return
+    whole = [column for column in roles.free[:_COLUMNS_TRIED] if holds_whole_numbers(column)]
+    pairs = [(roles["failures"], column) for column in whole] if "failures" in roles else permutations(whole, 2)
+    for failures, running in pairs:
+        failed, falls = numbers_in(failures), -np.diff(numbers_in(running))
+        if len(set(falls)) > 1 and not says(running.header, "leaving"):
+            for role, lost in zip(RUNNING, (failed[1:], failed[:-1]), strict=True):
+                if np.array_equal(falls, lost) and roles.claim("failures", [failures]):
+                    roles.claim(role, [running])
+                    return
 
 
 def claim_tallies(roles: Roles) -> None:
     """Claim the numbers of units, in a table that has times or intervals."""
-    if "status" in roles or "quantity" in roles:
+    tallies = failure_tallies(roles)
+    worded = roles.headed("status", where=lambda column: not measures_or_nothing(column))
+    flagged = [column for column in roles.headed("status", where=is_flag) if tallies and column not in tallies]
+    others = roles.has(*TALLIES) or outcomes(roles, failed=False) or roles.headed("at_risk")
+    if roles.has("status", "quantity") or ((worded or flagged) and not others):
         return
-    failures, suspensions = outcomes(roles, failed=True), outcomes(roles, failed=False)
-    if not roles.used.keys() & {"inspected", *RUNNING}:
-        staying = [column for column in suspensions if not _are_leaving(column)]
-        if roles.headed("at_risk", where=holds_measures) and (failures or "failures" in roles):
-            roles.claim("at_risk", roles.headed("at_risk", where=holds_measures))
-        elif staying and ("suspensions" in roles or len(staying) < len(suspensions)):
+    failures, suspensions = tallies or outcomes(roles, failed=True), outcomes(roles, failed=False)
+    leaving = [column for column in suspensions if says(column.header, "leaving")]
+    staying = [column for column in suspensions if column not in leaving]
+    has_failures = bool(failures) or "failures" in roles
+    if not roles.has("inspected", *RUNNING):
+        if at_risk := roles.headed("at_risk", where=holds_measures):
+            roles.claim("at_risk", at_risk if has_failures else [])
+        elif staying and (leaving or "suspensions" in roles or not (has_failures or is_flag(staying[0]))):
             roles.claim("survivors", staying)
-    if roles.used.keys() & {"inspected", *RUNNING}:
-        roles.require("failures", failures)
-        roles.claim("suspensions", list(filter(_are_leaving, suspensions)))
-    elif (failures or "failures" in roles) and (suspensions or "suspensions" in roles):
+    if roles.has("inspected", *RUNNING):
+        (roles.claim if "survivors" in roles else roles.require)("failures", failures)
+        roles.claim("suspensions", leaving)
+    elif has_failures and (suspensions or "suspensions" in roles):
         roles.claim("failures", failures)
-        roles.claim("suspensions", suspensions)
-    elif "failures" not in roles:
-        _claim_failures_alone(roles)
-    if "failures" in roles and (totals := _totals(roles)):
-        column = totals[0]
-        raise column.refuse(
-            column.filled[0],
-            "could be a number of units. If it counts a row's own units, failed or not, each inspected once, use "
-            f"{spell('inspected', column.name)}; if it counts the units that reached each row, "
-            f"{spell('at_risk', column.name)}; if those that left unfailed, {spell('suspensions', column.name)}. "
-            f"Or leave it out with {spell('ignore', column.name)}",
-        )
+        roles.claim(_meaning_of_unfailed(roles, suspensions[0]) if suspensions else "suspensions", suspensions)
+    elif "failures" in roles or roles.claim("failures", [column for column in tallies if column.filled]):
+        _claim_total(roles)
 
 
-def _are_leaving(column: Column) -> bool:
-    """Whether a header speaks of units that leave the test, as "Suspended" does and "Survivors" may not."""
-    return bool(_LEAVING.search(understand(column.header).words))
+def _meaning_of_unfailed(roles: Roles, column: Column) -> str:
+    """Whether a column counts the units that left at each row, or all that went on, which must not be added up."""
+    failed, unfailed = (np.nan_to_num(numbers_in(each)) for each in (roles["failures"], column))
+    if "suspensions" in roles or not unfailed[:-1].any() or (failed + unfailed == 1).all():
+        return "suspensions"
+    previous = series(roles)
+    later = previous >= 0
+    falls = (unfailed[previous] - unfailed)[later]
+    spare = np.maximum(falls - failed[later], falls - failed[previous][later])
+    could_run, convincing = later.any() and (spare >= 0).all(), later.sum() >= _ROWS_THAT_CONVINCE - 1
+    counts_down = later.sum() > 1 and (falls == failed[later]).all()
+    went_on = ("it counts all the units that go on to the next row", use(survivors=column.name))
+    left = ("it counts the units that were last seen at this age", use(suspensions=column.name))
+    time = roles["time" if "time" in roles else "upper"]
+    if says(column.header, "leaving"):
+        if not counts_down:
+            if could_run and later.sum() > _ROWS_THAT_CONVINCE:
+                roles.warn(f"{column} was added up, though it falls from row to row as a running number does", went_on)
+            return "suspensions"
+    elif could_run and convincing:
+        if not counts_down:
+            roles.warn(f"{column} falls by the failures or more in every row, so it was read as a running number", left)
+        return "survivors" if (falls >= failed[later]).all() else "at_risk"
+    elif convincing and (says(roles["failures"].header, "returns") or _numbers_periods(time, previous)):
+        nearly_runs = (spare >= 0).mean() > 0.85 and falls.sum() >= failed[later].sum()
+        if not (nearly_runs or (says(time.header, "period") and (falls < 0).all())):
+            return "suspensions"
+    roles.doubt(column, "could be counted in two ways", went_on, left, row=int(np.argmax(unfailed > 0)))
+    return "suspensions"
 
 
-def _totals(roles: Roles) -> list[Column]:
-    """The free columns that may say among how many units the failures occurred."""
-    if roles.used.keys() & {"inspected", *RUNNING}:
-        return []
-    return roles.headed("inspected", "quantity", "count", None, where=holds_whole_numbers)
+def _numbers_periods(time: Column, previous: Integers) -> bool:
+    ages = numbers_in(time)
+    return bool((previous >= 0).any() and (ages - ages[previous] == 1)[previous >= 0].all())
 
 
-def _claim_failures_alone(roles: Roles) -> None:
-    tallies = [column for column in failure_tallies(roles) if column.filled]
-    if not tallies:
+def _claim_total(roles: Roles) -> None:
+    """Beside failures alone, look for the size of their shipment; else doubt that they are a list of lifetimes."""
+    column, time = roles["failures"], roles["time" if "time" in roles else "upper"]
+    previous = series(roles)
+    for shipped in roles.headed("shipped", where=holds_whole_numbers):
+        sizes = numbers_in(shipped)
+        if (
+            _numbers_periods(time, previous)
+            and not (np.isfinite(sizes) & (sizes != sizes[previous]))[previous >= 0].any()
+        ):
+            roles.claim("shipped", [shipped])
+            return
+    if "failures" in roles.named or roles.options.units is not None:
         return
-    column = tallies[0]
-    if "time" in roles and is_flag(column) and "0" in codes(column) and not _totals(roles):
-        raise column.error(
-            0,
-            f"could be a status or a number of units. Use {spell('status', column.name)} with "
-            f"{spell('failed', '1')}, or {spell('failures', column.name)}{_if_exposures(roles)}",
-        )
-    if role_of(column) == "status" and not _totals(roles) and roles.used.keys() & {"time", "lower"}:
-        raise column.refuse(
-            next((cell for cell in column.filled if cell not in {"0", "1"}), column.filled[0]),
-            f"could be a number of units: use {spell('failures', column.name)}. If it is a code, say which means a "
-            f"failure with {spell('failed')}{_if_exposures(roles)}",
-        )
-    roles.claim("failures", tallies)
-
-
-def _if_exposures(roles: Roles) -> str:
     if "time" not in roles:
-        return ""
-    exposure = spell("exposure", roles["time"].name)
-    return f". For counts of failures during each row's running time, use the Poisson model with {exposure}"
+        if "lower" in roles and role_of(column) == "status" and codes(column) <= set("01234"):
+            remedies = ("it is", use(failures=column.name)), ("it is a status", use(status=column.name, failed=None))
+            roles.doubt(column, "could be a number of units", *remedies)
+        return
+    failed, as_status = np.nan_to_num(numbers_in(column)), []
+    if any(role_of(other) != "descriptive" and could_be_total(roles, other) for other in roles.free):
+        return
+    if role_of(column) == "status" or (is_flag(column) and "0" in codes(column)):
+        as_status.append(("it is a status", use(status=column.name, failed=None)))
+    # A list of failure times is in order, has a failure in every row, and has no row for each machine.
+    elif (failed == 1).all() or (
+        failed.all() and (previous >= 0).sum() >= roles.size / 2 and not names_machines(roles)
+    ):
+        return
+    roles.doubt(
+        column,
+        f"need not be a number of units that failed at the age in {time}",
+        ("it is", use(failures=column.name)),
+        ("they failed since the row before", use(failures=column.name, upper=time.name)),
+        *as_status,
+        as_exposure(time),
+        row=int(np.argmax(failed != 1)),
+    )
 
 
-def since_previous(column: Column, numbers: Numbers, notes: list[str]) -> Ends:
+def as_exposure(time: Column) -> Remedy:
+    return (
+        "it counts the failures during each row's running time",
+        f"use the Poisson model with {spell('exposure', time.name)}",
+    )
+
+
+def names_machines(roles: Roles) -> bool:
+    """Whether a free column has a machine's header, or a different name in every row."""
+    named = roles.headed("identifier", None, where=lambda column: names_each_row(column) and not holds_measures(column))
+    return bool(named or roles.headed("system"))
+
+
+def could_be_total(roles: Roles, column: Column) -> bool:
+    """Whether a spare column could say among how many units each row's failures occurred."""
+    if "failures" not in roles or roles.has("inspected", "shipped", *RUNNING) or not roles.has("time", "upper"):
+        return False
+    return holds_whole_numbers(column) and not is_serial(column)
+
+
+def series(roles: Roles) -> Integers:
+    """The row on which each row builds, or -1. Several tests may share a table, if a column tells them apart."""
+    times = numbers_in(roles["time" if "time" in roles else "upper"])
+    groups = levels_in(roles.group) if roles.group else np.zeros(roles.size, np.int64)
+    previous = previous_rows(groups)
+    if rises(np.nan_to_num(times, nan=np.inf), previous):
+        return previous
+    labels = [c for c in [*roles.covariates, *roles.free][:_COLUMNS_TRIED] if 1 < len(c.distinct) <= 0.7 * roles.size]
+    labels.sort(key=lambda column: len(column.distinct))
+    for chosen in [*([column] for column in labels), labels]:
+        keys = pd.DataFrame(dict(enumerate([groups, *map(levels_in, chosen)])))
+        within = previous_rows(keys.groupby(list(keys)).ngroup().to_numpy())
+        # Rows that rise by chance are scattered, where a test's rows stand together or share their times with others.
+        if rises(times, within) and (
+            (within == np.arange(roles.size) - 1).mean() >= 0.5 or len(set(times)) <= roles.size / 2
+        ):
+            return within
+    return np.full(roles.size, -1)
+
+
+def _require_series(roles: Roles, column: Column, times: Floats) -> Integers:
+    previous = series(roles)
+    if not (previous >= 0).any():
+        previous = previous_rows(levels_in(roles.group) if roles.group else np.zeros(roles.size, np.int64))
+    column.refuse_where(
+        (previous >= 0) & (times <= times[previous]),
+        "is not later than the row before, on which this row builds. Give each test in order of time",
+    )
+    return previous
+
+
+def since_previous(roles: Roles, column: Column, times: Floats) -> Observed:
     """The intervals between the inspections in `column`."""
-    times = numbers.times(column)
-    _require_rising(column, times)
-    notes.append("Took each row's failures to have occurred since the row before, and the first row's since 0.")
-    return np.append(0.0, times[:-1]), times
+    previous = _require_series(roles, column, times)
+    roles.notes.append("Took each row's failures to have occurred since the row before, and the first row's since 0.")
+    return Observed.of(np.where(previous >= 0, times[previous], 0.0), times)
 
 
-def read_tallies(ends: Ends, roles: Roles, numbers: Numbers, notes: list[str]) -> tuple[Ends, Integers, Integers]:
-    """Split each row into its failed and its unfailed units: their ends, their numbers, and the row they came from."""
-    lower, upper = ends
+def own_failures(roles: Roles, column: Column, failed: Integers, previous: Integers) -> Integers:
+    """Each row's own failures, from a column that may be headed as a running total."""
+    steps = failed - np.where(previous >= 0, failed[previous], 0)
+    if not says(column.header, "summed") or (steps < 0).any():
+        return failed
+    roles.notes.append(f"Read {column} as a running total.")
+    return steps
+
+
+def read_tallies(ends: Observed, roles: Roles, numbers: Numbers) -> Observed:
+    """Split each row into its failed and its unfailed units."""
+    time = roles["time" if "time" in roles else "upper"]
     failed, suspended = (
-        numbers.integers(roles[role], optional=True) if role in roles else np.zeros(len(lower), np.int64)
+        numbers.integers(roles[role], optional=True) if role in roles else np.zeros(roles.size, np.int64)
         for role in ("failures", "suspensions")
     )
-    last_seen = np.where(upper == np.inf, lower, upper)
-    if "failures" in roles and len(roles.used.keys() & TALLIES) > 1:
-        roles["failures"].refuse_where((failed > 0) & (upper == np.inf), "counts failures in a row without an end")
+    lower = ends.lower
+    if "failures" in roles:
+        failed = own_failures(roles, roles["failures"], failed, series(roles))
+        if roles.has(*TALLIES[1:]):
+            roles["failures"].refuse_where((failed > 0) & ~ends.failed, "counts failures in a row without an end")
     if "inspected" in roles:
         suspended = numbers.integers(roles["inspected"]) - failed
         roles["inspected"].refuse_where(suspended < 0, "is less than the row's failures")
-        roles["time"].refuse_where(lower < upper, "is not the time of one inspection")
+        time.refuse_where(lower < ends.upper, "is not the time of one inspection")
         lower = np.zeros_like(lower)
-        notes.append("Took each row's units to be inspected once, and its failures to lie at any time before.")
-    elif roles.used.keys() & RUNNING:
-        _require_rising(roles["time" if "time" in roles else "upper"], upper)
-        suspended = _leavers(roles, numbers, failed, suspended, notes)
-    elif "suspensions" in roles:
-        _refuse_running_number(roles, failed, suspended)
-    else:
-        _refuse_exposures(roles, lower, failed)
+        roles.notes.append("Took each row's units to be inspected once, and its failures to lie at any time before.")
+    elif roles.has("shipped", *RUNNING):
+        previous = _require_series(roles, time, ends.upper)
+        if "shipped" in roles:
+            suspended = _never_returned(roles["shipped"], numbers, failed + suspended, previous) + suspended
+        else:
+            if "failures" not in roles:
+                failed = _losses(roles, numbers, ends.upper, previous) - suspended
+                lower = np.where(previous >= 0, ends.upper[previous], 0.0)
+            suspended = _leavers(roles, numbers, failed, suspended, previous)
 
-    if "upper" in roles and suspended.any():
-        notes.append("Took the suspensions of each interval to have lasted to its end.")
-    if "time" in roles and "time" not in roles.options.columns and (failed[lower == upper] > 1).any():
-        notes.append(
-            "Took the failures to have occurred exactly at their times. If they were found at inspections, "
-            f"use {spell('upper', roles['time'].name)}."
+    if (lower < ends.upper).any() and "inspected" not in roles and suspended.any():
+        roles.notes.append("Took the suspensions of each interval to have lasted to its end.")
+    if "time" in roles and "time" not in roles.named and (failed[lower == ends.upper] > 1).any():
+        roles.notes.append(
+            f"Took each failure's age from its row. If they were found at inspections, {use(upper=time.name)}."
         )
     quantity = np.column_stack([failed, suspended])
     if empty := np.flatnonzero(~quantity.any(axis=1)).tolist():
-        lines = next(iter(roles.used.values())).lines
-        notes.append(f"Found no units on {counted(len(empty), 'line')}: {listing(lines[row] for row in empty)}.")
-    lower, upper = np.column_stack([lower, last_seen]), np.column_stack([upper, np.full_like(upper, np.inf)])
-    return (lower[quantity > 0], upper[quantity > 0]), quantity[quantity > 0], np.nonzero(quantity)[0]
+        roles.notes.append(f"Found no units on {counted(len(empty), 'line')}: {listing(time.lines[i] for i in empty)}.")
+    lower, upper = np.column_stack([lower, ends.last]), np.column_stack([ends.upper, np.full(roles.size, np.inf)])
+    return Observed.of(lower[quantity > 0], upper[quantity > 0], np.nonzero(quantity)[0], quantity[quantity > 0])
 
 
-def _require_rising(column: Column, times: Floats) -> None:
-    column.refuse_where(
-        np.append(False, times[1:] <= times[:-1]),
-        "is not later than the row before, on which this row builds. Give one test, in order of time",
-    )
+def _never_returned(column: Column, numbers: Numbers, gone: Integers, previous: Integers) -> Integers:
+    """What is left of each shipment, in its last row."""
+    left = numbers.integers(column, optional=True) - gone
+    for row in np.flatnonzero(previous >= 0):
+        left[row], left[previous[row]] = left[previous[row]] - gone[row], 0
+    column.refuse_where(left < 0, "is less than the shipment's failures")
+    return left
 
 
-def _leavers(roles: Roles, numbers: Numbers, failed: Integers, stated: Integers, notes: list[str]) -> Integers:
+def _losses(roles: Roles, numbers: Numbers, times: Floats, previous: Integers) -> Integers:
+    """The units that are missing from the survivors of the row before."""
+    column, units = roles["survivors"], roles.options.units
+    survivors = numbers.integers(column)
+    if units is None:
+        problem = f"leaves out how many units there were at the start. Add a row for the time 0, or {use(units=None)}"
+        column.refuse_where((previous < 0) & (times > 0), problem)
+    losses = np.where(previous >= 0, survivors[previous], survivors if units is None else units) - survivors
+    column.refuse_where(losses < 0, "is more than were running before")
+    roles.notes.append(f"Took each fall of {column} as failures since the row before.")
+    return losses
+
+
+def _leavers(roles: Roles, numbers: Numbers, failed: Integers, stated: Integers, previous: Integers) -> Integers:
     """The unfailed units of each row that do not reach the next."""
-    column = roles["at_risk" if "at_risk" in roles else "survivors"]
+    column, later = roles["at_risk" if "at_risk" in roles else "survivors"], previous >= 0
     at_risk = numbers.integers(column) + (0 if "at_risk" in roles else failed + stated)
-    column.refuse_where(at_risk < failed + stated, "is less than the row's failures and suspensions")
-    leavers = at_risk - failed - np.append(at_risk[1:], 0)
+    column.refuse_where((at_risk < failed + stated) | (failed < 0), "is less than the row's failures and suspensions")
+    leavers = at_risk - failed
+    leavers[previous[later]] -= at_risk[later]
     column.refuse_where(
-        np.append(False, leavers[:-1] < 0),
+        later & (leavers[previous] < 0),
         "needs more units than the row before left running. Give each row's own failures, not a running total; "
-        "units that enter late are not supported",
+        f"give units that enter late their own rows, with {spell('entry')}",
     )
     if "suspensions" in roles:
         column.refuse_where(
-            np.append(False, leavers[:-1] != stated[:-1]),
+            later & (leavers != stated)[previous],
             f"does not follow from the row before and {roles['suspensions']}. Mend it, or leave one of the two out "
             f"with {spell('ignore')}",
         )
-    notes.append(f"Read {column} as a running number, and suspended each unfailed unit at the last row that counts it.")
-    return leavers
-
-
-def _refuse_running_number(roles: Roles, failed: Integers, suspended: Integers) -> None:
-    """Added up as suspensions, a running number of survivors would count most units many times."""
-    column = roles["suspensions"]
-    if "suspensions" in roles.options.columns or not suspended[:-1].any():
-        return
-    counts_down = len(failed) > 2 and (suspended[:-1] - failed[1:] == suspended[1:]).all()
-    one_unit_a_row = (failed + suspended == 1).all()
-    if (counts_down or not _are_leaving(column)) and not one_unit_a_row:
-        raise column.error(
-            int(np.argmax(suspended > 0)),
-            f"could be the units that go on to the next row, or units that left the test here. "
-            f"Use {spell('survivors', column.name)} for the first, or {spell('suspensions', column.name)}",
-        )
-
-
-def _refuse_exposures(roles: Roles, times: Floats, failed: Integers) -> None:
-    """A list of failure times is in order, has a failure in every row, and has no row for each machine."""
-    if "time" not in roles or "failures" in roles.options.columns or (failed == 1).all():
-        return
-    column, time = roles["failures"], roles["time"]
-    if understand(time.header).words in {"year", "years"} and (times > 1900).all():
-        raise time.error(
-            0, f"is a calendar year, not an age. For failures per year use a model for counts, with {spell('count')}"
-        )
-    if _names_machines(roles) or not failed.all() or (np.diff(times) < 0).any():
-        raise column.error(
-            int(np.argmax(failed != 1)),
-            f"need not be a number of units that failed at the age in {time}. If it is, use "
-            f"{spell('failures', column.name)}; if they failed since the row before, "
-            f"{spell('upper', time.name)}{_if_exposures(roles)}",
-        )
-
-
-def refuse_counts_per_machine(roles: Roles) -> None:
-    """In "Pump, Hours, Count", the counts are more likely a pump's failures than a number of such pumps."""
-    if not {"time", "quantity"} <= roles.used.keys() or "status" in roles or "quantity" in roles.options.columns:
-        return
-    column = roles["quantity"]
-    if role_of(column) == "count" and holds_whole_numbers(column) and _names_machines(roles):
-        raise column.error(
-            0, f"need not be a number of units. If it is, use {spell('quantity', column.name)}{_if_exposures(roles)}"
-        )
-
-
-def _names_machines(roles: Roles) -> bool:
-    """Whether a free column has a machine's header, or a different name in every row."""
-    return bool(roles.headed("system")) or any(
-        not holds_measures(column) and 1 < len(column.filled) == len(column.cells)
-        for column in roles.headed("identifier", None)
+    roles.notes.append(
+        f"Read {column} as a running number, and suspended each unfailed unit at the last row that counts it."
     )
+    return leavers

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from reliagof.io import limits
-from reliagof.io.cells import Grid, Row, show, tidy, unwrap
+from reliagof.io.cells import Grid, Row, show, tidy, unwrap, width
 from reliagof.io.options import Options, spell
 from reliagof.io.separator import SPACE, choose_separator, space_splitter
 from reliagof.io.spelling import is_value
@@ -57,6 +57,8 @@ def read_text(data: bytes, options: Options, notes: list[str]) -> Grid:
         rows, lines = list(map(split, texts)), range(1, len(texts) + 1)
     else:
         rows, lines = _split(text, separator or _NO_SEPARATOR)
+    if separator == "\t":
+        rows = _without_padding(rows, notes)
     if "'" in text or '="' in text:
         rows = [tuple(map(unwrap, row)) for row in rows]
     return Grid(rows, lines, separator)
@@ -110,6 +112,23 @@ def _split(text: str, separator: str) -> tuple[list[Row], Sequence[int]]:
     except csv.Error:
         raise ValueError(f"Line {line} has a very long cell, or a quote that is never closed.") from None
     return rows, lines
+
+
+def _without_padding(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Tabs are repeated only to line columns up if every row fills as many cells as the header, but other ones."""
+    table = (row for row in rows if width(row) > 1)
+    header = next(table, ())
+    if any(map(is_value, header)):
+        return rows
+    places, shifted = [i for i, cell in enumerate(header) if cell], False
+    for row in table:
+        if width(row) != len(places):
+            return rows
+        shifted = shifted or len(row) <= places[-1] or not all(row[i] for i in places)
+    if not shifted:
+        return rows
+    notes.append("Took repeated tabs as one, since they only line the columns up.")
+    return [tuple(filter(None, row)) for row in rows]
 
 
 def _check_quotes(cells: list[str], line: int, separator: str) -> None:

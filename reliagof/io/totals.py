@@ -2,6 +2,7 @@
 
 import math
 import re
+from operator import itemgetter
 
 from reliagof.io.cells import Aggregate, Row, first, listing, show, width
 from reliagof.io.options import Options, spell
@@ -53,15 +54,16 @@ def _is_footer(rows: list[Row], i: int, *, set_apart: bool) -> bool:
     if not any(map(is_value, row)) and (_is_footnote(row) or (set_apart and len(" ".join(row).split()) > 3)):
         return True
     # "Total" can also be a kind of damage, and "Max" an operator: then the row is like the others.
-    for j, (cell, above) in enumerate(pairs):
-        leads = not any(map(is_value, row[:j]))
-        unlike = set_apart or width(row) < width(model) or is_value(above)
+    leads, stands_out = True, set_apart or width(row) < width(model)
+    for cell, above in filter(itemgetter(0), pairs):
+        unlike = stands_out or is_value(above)
         if (_SUMMARY.fullmatch(cell) and (leads or not above)) or (
             _SUMMARY_OR_NAME.fullmatch(cell) and leads and unlike
         ):
             return (leads and unlike and "total" in cell.lower()) or not any(
                 cell in other for other in rows[: min(i, 1000)]
             )
+        leads = leads and not is_value(cell)
     return False
 
 

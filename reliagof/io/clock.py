@@ -1,0 +1,179 @@
+"""The column of times: where its ages start, and whether it holds ages at failure at all."""
+
+import datetime
+
+import numpy as np
+
+from reliagof.io.cells import Column, Floats, listing
+from reliagof.io.dates import DAY, Dates, holds_dates
+from reliagof.io.headers import says, understand
+from reliagof.io.looks import counts_up, holds_measures, is_serial, numbers_in, role_of
+from reliagof.io.numbers import Numbers
+from reliagof.io.observed import Observed
+from reliagof.io.options import spell, use
+from reliagof.io.roles import Roles
+from reliagof.io.spelling import UNITS, fold
+from reliagof.io.status import is_flag
+
+RIGHT_TRUNCATION = "right truncation is not supported: add the units that have not failed, as survivors"
+
+
+def likeliest_first(times: list[Column]) -> list[Column]:
+    """The columns that could be the time. One that holds the age at entry is smaller than the one that is."""
+    plain = [column for column in times if says(column.header, "lifetime") and len(column.distinct) > 1]
+    if len(plain) == 1 and all(
+        says(other.header, "aside") or len(other.distinct) == 1 for other in times if other not in plain
+    ):
+        return plain
+    return sorted(times, key=lambda column: -np.nansum(numbers_in(column)))
+
+
+def claim_entry(roles: Roles, end: Column) -> None:
+    """Claim a column that is headed as the age at entry, unless its values say otherwise."""
+    for column in roles.headed("truncation_type"):
+        if cell := next((cell for cell in column.filled if fold(cell).startswith(("r", "interval"))), None):
+            raise column.refuse(
+                cell, f"says that only units that failed by some age are listed, and {RIGHT_TRUNCATION}"
+            )
+    if holds_dates(end):
+        roles.claim("entry", roles.headed("entry", "truncation", where=holds_dates))
+        return
+    times = numbers_in(end)
+    for column in roles.headed("limit", "truncation"):
+        limits = numbers_in(column)
+        finite = np.isfinite(limits) & (limits > 0)
+        if (
+            finite.any()
+            and (limits >= times)[finite].all()
+            and (limits > times)[finite].any()
+            and not is_serial(column)
+        ):
+            problem = f"is an age by which a unit had to fail to be listed, and {RIGHT_TRUNCATION}"
+            raise column.error(int(np.argmax(finite)), problem)
+    plain = roles.headed("truncation", where=lambda column: holds_measures(column) and not counts_up(column))
+    fitting = roles.headed(
+        "entry", where=lambda column: holds_measures(column) and not (numbers_in(column) > times).any()
+    )
+    roles.claim("entry", [column for column in plain if not holds_dates(column)], fitting)
+
+
+def origin_of(roles: Roles, numbers: Numbers, column: Column) -> Floats:
+    """What the clock of `column` read when each row's unit was new."""
+    values, given = numbers_in(column), roles.options.origin
+    calendar = _calendar(column, values)
+    if "origin" in roles:
+        origin = numbers.times(roles["origin"])
+    elif given is None:
+        origin = np.zeros(roles.size)
+        if calendar:
+            _doubt_calendar(roles, column, calendar)
+    else:
+        origin = np.full(roles.size, _as_number(roles, given, years=calendar == "year"))
+    if origin.any():
+        if calendar not in {None, "year"}:
+            raise column.error(0, f"is a calendar {calendar} in digits. Give dates as in 2024-01-31, or ages")
+        column.refuse_where(values < origin, f"is before the unit was new, as {spell('origin')} has it")
+        roles.notes.append(f"Counted the ages in {column} from {roles.used.get('origin', given)}.")
+        numbers.unit = "years" if calendar else numbers.unit
+    return origin
+
+
+def since(origin: Floats, times: Floats) -> Floats:
+    """The differences, without the last digits that subtraction spoils, which would hide ties and grids."""
+    if not origin.any():
+        return times
+    return np.round(times - origin, 12 - int(np.ceil(np.log10(origin.max()))))
+
+
+def _calendar(column: Column, values: Floats) -> str | None:
+    """The kind of calendar that all the values fit, such as "month" for 202401, unless their unit is another."""
+    unit = UNITS.get(fold(understand(column.header).unit or ""))
+    values = values[np.isfinite(values)]
+    for name, scale, units in (("year", 1, ["years"]), ("month", 100, ["months", "weeks"]), ("day", 10_000, ["days"])):
+        years, rest = np.divmod(values, scale)
+        valid = scale == 1 or ((rest >= 1) & (rest <= (53 if scale == 100 else 1231))).all()
+        earliest = 1700 if unit == "years" else 1950
+        if (
+            unit in {None, *units}
+            and len(values) > 2 - bool(unit)
+            and valid
+            and ((years >= earliest) & (years < 2060)).all()
+        ):
+            return name
+    return None
+
+
+def _doubt_calendar(roles: Roles, column: Column, calendar: str) -> None:
+    remedies = [
+        ("each row gives the failures in one period", "use a model for counts, such as `reliagof poisson`"),
+        ("these are ages after all", use(origin=0)),
+    ]
+    if calendar == "year":
+        remedies.insert(0, ("the units were new in one year, or a column gives each one's", use(origin=None)))
+    if "time" in roles.named and not understand(column.header).unit:
+        roles.warn(f"{column} was read as ages, but looks like calendar {calendar}s", *remedies)
+    else:
+        roles.doubt(column, f"looks like a calendar {calendar}, not an age", *remedies)
+
+
+def _as_number(roles: Roles, origin: object, *, years: bool) -> float:
+    try:
+        number = float(str(origin))
+    except ValueError:
+        number = np.nan
+    if np.isnan(number) and years:
+        date = datetime.date.fromordinal(int(Dates([], roles.options, roles.findings).option("origin") // DAY))
+        return date.year + (date - date.replace(month=1, day=1)).days / 365.25
+    if not 0 <= number < np.inf:
+        raise ValueError(
+            f"{spell('origin', str(origin))} is no column and no number of 0 or more, and a time here is not a date."
+        )
+    return number
+
+
+def question_time(roles: Roles, observed: Observed) -> None:
+    """Doubt a time that the reader chose, if its header or another column speaks against it."""
+    column = roles.used.get("time")
+    if column is None or "time" in roles.named or column in roles.rivals:
+        return
+    overrule = ("each row is one unit's age when it failed", use(time=column.name))
+    if says(column.header, "average"):
+        problem = "is an average, by its header, and averages do not follow the law of single lifetimes"
+        roles.doubt(column, problem, overrule, ("not", "give the lifetimes themselves"))
+    elif says(column.header, "unfinished") and observed.failed.all() and not roles.has("status", "failures"):
+        problem = "is the age of a unit that still runs, by its header, and no column says which units failed"
+        roles.doubt(column, problem, overrule, ("not", "add the failures, and a column of statuses"))
+    elif not says(column.header, "lifetime") or understand(column.header).words == "age":
+        _question_choice(roles, column, observed)
+
+
+def _question_choice(roles: Roles, column: Column, observed: Observed) -> None:
+    """A header such as "Tyre age" does not show that the column is the lifetime, if another could be."""
+
+    def could_be_time(other: Column) -> bool:
+        values = numbers_in(other)
+        return (
+            (values > 0).all()
+            and 2 * len(other.distinct) > len(column.distinct)
+            and not is_flag(other)
+            and not is_serial(other)
+        )
+
+    def ends_together(other: Column) -> bool:
+        """Whether the survivors share the column's largest value, as when a test is stopped."""
+        values = numbers_in(other)[observed.rows]
+        at_end = values == values.max()
+        return at_end.sum() > 1 and np.array_equal(at_end, ~observed.failed)
+
+    aside, others = says(column.header, "aside"), roles.headed(None, "status", where=could_be_time)
+    dates = [other for other in roles.free if aside and holds_dates(other)]
+    likely = [other for other in others if aside or says(other.header, "ending") or ends_together(other)]
+    if (likely or dates) and not ends_together(column):
+        remedies = [(f"the lifetime is in {other}", use(time=other.name)) for other in (*likely[:4], column)]
+        if dates:
+            remedies.append(("the rows are dated failures of repaired systems", "use `reliagof nhpp`"))
+        roles.doubt(column, "need not be the lifetime", *remedies)
+        roles.rivals.update(likely)
+    elif others := [other for other in others if (numbers_in(other) % 1).any() or numbers_in(other).min() > 1]:
+        if role_of(column) == "time" and not ends_together(column):
+            roles.warn(f"took {column} for the lifetime, but {listing(others)} could be it", ("so", use(time=None)))

@@ -1,0 +1,160 @@
+"""No column is dropped on trust: each one without a role is shown harmless by its values, or named to the user."""
+
+import numpy as np
+
+from reliagof.io.cells import Column, Floats, listing
+from reliagof.io.dates import holds_dates
+from reliagof.io.evidence import chance_of_levels, chance_of_trend, earliness
+from reliagof.io.findings import advise
+from reliagof.io.headers import says
+from reliagof.io.looks import holds_measures, levels_in, names_each_row, previous_rows, role_of
+from reliagof.io.observed import Observed
+from reliagof.io.options import spell, use
+from reliagof.io.roles import Roles
+from reliagof.io.status import speaks_of_survival
+from reliagof.io.suspicions import TESTS, Spare, Suspicion, restates_status
+
+_LEVEL = 0.01
+"""How often, at most, a file whose spare columns have no effect is warned of one."""
+_FEW_LEVELS = 12
+_WARNINGS_IN_FULL = 4
+
+
+def account_for_spare_columns(roles: Roles, kind: str, observed: Observed) -> None:
+    """Doubt the columns that probably have a role, and warn of those that may, or with which the data differ."""
+    spares = [Spare(column, roles, kind, observed) for column in roles.free if column.filled or "*" in column.distinct]
+    possible: dict[str, list[tuple[Column, Suspicion]]] = {}
+    for spare in spares:
+        suspicions = [suspicion for test in TESTS[kind] if (suspicion := test(spare))]
+        if any(suspicion.probable for suspicion in suspicions):
+            _doubt(spare, suspicions)
+        elif spare.column not in roles.rivals:
+            for suspicion in suspicions:
+                possible.setdefault(suspicion.what, []).append((spare.column, suspicion))
+    for alike in possible.values():
+        _warn(roles, alike)
+
+    telling = [spare for spare in spares if not _is_harmless(spare)]
+    if roles.options.covariates is True:
+        roles.covariates = [spare.column for spare in telling if not holds_dates(spare.column)]
+        roles.free = [column for column in roles.free if column not in set(roles.covariates)]
+    roles.note_use()
+    if kind != "history" and not roles.findings.doubts and roles.options.covariates is not True:
+        scores = earliness(observed)
+        if not _warn_of_differences(roles, telling, scores) and kind == "lifetimes" and not roles.covariates:
+            _warn_of_trend(roles, observed, scores)
+
+
+def _doubt(spare: Spare, suspicions: list[Suspicion]) -> None:
+    column = spare.column
+    if spare.kind == "counts" and column in spare.roles.rivals:
+        return
+    # Beside so rare a pattern as a bound, that the numbers are whole means nothing.
+    if suspicions[-1].probable and suspicions[-1].what in {"age at entry", "limit of observation"}:
+        suspicions = [suspicion for suspicion in suspicions if suspicion.probable]
+    suspicions.sort(key=lambda suspicion: not suspicion.probable)
+    whats = " or the ".join(suspicion.what for suspicion in suspicions)
+    whys = listing(dict.fromkeys(suspicion.why for suspicion in suspicions))
+    remedies = [remedy for suspicion in suspicions for remedy in suspicion.remedies]
+    otherwise = ("it is nothing of the kind", f"leave it out with {spell('ignore', column.name)}")
+    problem = f"could be the {whats}, since the column {whys}"
+    spare.roles.doubt(column, problem, *remedies, otherwise, row=suspicions[0].row)
+
+
+def _warn(roles: Roles, alike: list[tuple[Column, Suspicion]]) -> None:
+    """One warning for the columns that could each have the same role."""
+    (column, suspicion), *others = alike
+    text = f"{column} was left out, but could be the {suspicion.what}, since it {suspicion.why}"
+    roles.warn(text, *suspicion.remedies, ("not", use(ignore=column.name)))
+    if others:
+        roles.findings.warnings[-1] += f" The same goes for {listing((column for column, _ in others), 12)}."
+
+
+def _is_harmless(spare: Spare) -> bool:
+    """Whether a column is constant, names each unit, or only says again what the time or the status says."""
+    column, observed = spare.column, spare.observed
+    if len(column.distinct) == 1 or names_each_row(column):
+        return True
+    if restates_status(spare) and (
+        role_of(column) in {"status", "mode"} or any(map(speaks_of_survival, column.filled))
+    ):
+        return role_of(column) != "mode"
+    order = np.argsort(observed.last, kind="stable")
+    steps = np.diff(spare.values[order][np.isfinite(spare.values[order])])
+    return (
+        len(column.filled) > max(4, len(set(observed.last)) / 2)
+        and len(steps) > 0
+        and ((steps >= 0).all() or (steps <= 0).all())
+    )
+
+
+def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> bool:
+    """Warn of the columns with which the data differ, since a mixture follows no single law."""
+    spares = [spare for spare in spares if not holds_dates(spare.column)]
+    differing = [spare for spare in spares if _chance_of_difference(spare, scores) < _LEVEL / len(spares)]
+    subject = "lives" if "count" not in roles else "counts"
+    for spare in differing[:_WARNINGS_IN_FULL]:
+        column = spare.column
+        ways = [f"test each of its {len(column.distinct):,} values alone with {spell('group', column.name)}"]
+        if len(column.distinct) > roles.size / 2 and subject == "lives":
+            ways = []
+        if subject == "lives":
+            ways.append("model its effect with `reliagof regression`")
+        advice = advise(
+            ("it was known before the test", ", or ".join(ways)),
+            ("the mixture is what you mean to test", use(ignore=column.name)),
+        )
+        if role_of(column) == "mode":
+            advice = f"To test one mode, {use(status=column.name, failed=None)}, which suspends the others"
+        roles.findings.warnings.append(
+            f"The {subject} differ with {column}, which was left out, so its rows are pooled. {advice}."
+        )
+    if more := differing[_WARNINGS_IN_FULL:]:
+        roles.findings.warnings[-1] += f" They also differ with {listing((spare.column for spare in more), 12)}."
+    if alike := [spare.column for spare in spares if spare not in differing]:
+        roles.notes.append(f"The {subject} do not clearly differ with {listing(alike, 12)}.")
+    return bool(differing)
+
+
+def _chance_of_difference(spare: Spare, scores: Floats) -> float:
+    observed, column, group = spare.observed, spare.column, spare.roles.group
+    weights, levels = observed.quantity.astype(float), levels_in(column)[observed.rows]
+    if group:  # The groups are tested apart, so only differences within them matter.
+        groups = levels_in(group)[observed.rows]
+        scores = scores - (np.bincount(groups, weights * scores) / np.maximum(np.bincount(groups, weights), 1))[groups]
+    # Only failures have a mode.
+    known = observed.failed if role_of(column) == "mode" else np.ones(len(scores), bool)
+    chances = []
+    if not holds_measures(column) or len(column.distinct) <= _FEW_LEVELS:
+        chances.append(chance_of_levels(scores[known], weights[known], levels[known]) if known.any() else 1.0)
+    if len(column.distinct) > 2 and (known := known & np.isfinite(spare.values)).any():
+        chances.append(chance_of_trend(scores[known], weights[known], spare.values[known]))
+    return min(chances, default=1.0) * max(len(chances), 1)
+
+
+def _warn_of_trend(roles: Roles, observed: Observed, scores: Floats) -> None:
+    """Times that drift down the rows, without being sorted, may be the gaps of a system that is ageing."""
+    column = roles.used.get("time")
+    if column is None or len(observed.rows) != roles.size or (observed.quantity > 1).any() or "entry" in roles:
+        return
+    systems = roles.group or next(iter(roles.headed("system", where=lambda c: len(c.distinct) < roles.size / 2)), None)
+    levels = levels_in(systems) if systems else np.zeros(roles.size, np.int64)
+    previous = previous_rows(levels)
+    pairs = (previous >= 0) & observed.failed & observed.failed[previous]
+    steps = (observed.last - observed.last[previous])[pairs]
+    rising, gaps = (steps > 0).sum() / max((steps != 0).sum(), 1), role_of(column) == "gaps"
+    remedy = ("they are those of repaired systems, in order", f"use `reliagof nhpp` with {spell('gaps', column.name)}")
+    if rising == 1 and says(column.header, "summed") and not any(map(names_each_row, roles.free)):
+        ages = ("they are a repaired system's", "use `reliagof nhpp`")
+        roles.warn(f"{column} was read as separate lives, but is headed as a running total", ages)
+    elif len(steps) > 5 and (0.1 < rising < 0.9 if gaps else 0.25 < rising < 0.75):
+        order = np.argsort(levels, kind="stable")
+        places = np.empty(roles.size)
+        places[order] = np.arange(roles.size) - np.searchsorted(levels[order], levels[order])
+        kept = observed.failed
+        if chance_of_trend(scores[kept], np.ones(kept.sum()), places[kept]) < (_LEVEL if gaps else _LEVEL / 10):
+            direction = "shrink" if np.cov(places[kept], scores[kept])[0, 1] > 0 else "grow"
+            roles.warn(
+                f"the times in {column} show a trend: they {direction} down the rows, as independent lives do not",
+                remedy,
+            )
