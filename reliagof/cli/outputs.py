@@ -27,6 +27,8 @@ def check(args: argparse.Namespace, data_kind: str) -> None:
 
     if args.plot_kind not in (None, *KINDS[data_kind], TEST):
         raise ValueError(f"--plot-kind must be {', '.join(KINDS[data_kind])} or {TEST}; got {args.plot_kind!r}.")
+    if args.by is not None and args.plot_kind == TEST:
+        raise ValueError(f"--by draws each group's data, not its test. Use --plot-kind {', '.join(KINDS[data_kind])}.")
     taken = {"the data": args.file}
     for flag, path in _wanted(args).items():
         for owner, other in taken.items():
@@ -38,21 +40,28 @@ def check(args: argparse.Namespace, data_kind: str) -> None:
         taken[f"the file of {flag}"] = path
 
 
-def write(args: argparse.Namespace, estimator: Any, outcome: Any, data: Any, comparison: Any) -> None:
+def write(args: argparse.Namespace, estimator: Any, outcome: Any, data: Any, comparisons: dict[str, Any]) -> None:
     """Both files are made before either is written, so that an interruption seldom leaves one new and one old."""
     if not _wanted(args):
         return
-    from reliagof.plotting import figures, files, kinds, page
+    from reliagof.plotting import figures, files, grouped, kinds, page
 
     contents, unit = {}, data.attrs.get("unit")
     if args.plot is not None:
-        chosen = [args.plot_kind] if args.plot_kind else [*kinds.informative_kinds(estimator), kinds.TEST]
-        contents[args.plot] = figures.render(estimator, outcome, chosen, unit, Path(args.plot).suffix[1:].lower())
+        file_format = Path(args.plot).suffix[1:].lower()
+        if args.by is None:
+            chosen = [args.plot_kind] if args.plot_kind else [*kinds.informative_kinds(estimator), kinds.TEST]
+            contents[args.plot] = figures.render(estimator, outcome, chosen, unit, file_format)
+        else:
+            contents[args.plot] = grouped.render(outcome.models, args.plot_kind, unit, file_format)
     if args.report is not None:
         name = Path(args.file).name
-        contents[args.report] = page.render_page(
-            estimator, outcome, data=data, comparison=comparison, name=name, unit=unit
-        )
+        if args.by is None:
+            comparison = comparisons.get("")
+            content = page.render_page(estimator, outcome, data=data, comparison=comparison, name=name, unit=unit)
+        else:
+            content = page.render_groups(outcome, data=data, comparisons=comparisons, name=name)
+        contents[args.report] = content
     for path, content in contents.items():
         files.write_atomically(path, content)
 

@@ -15,6 +15,12 @@ from reliagof.io import options as file_options
 
 def configure(parser: argparse.ArgumentParser, model: Model) -> None:
     """Make `parser` the sub-command of a model."""
+    add_arguments(parser, model)
+    parser.set_defaults(run=partial(_run, model))
+
+
+def add_arguments(parser: argparse.ArgumentParser, model: Model) -> None:
+    """Add the file, and the flags of the test, the model, the output and the reader."""
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", metavar="FILE", help="a CSV, text or xlsx file")
     source.add_argument("--list", action="store_true", help="list the model's tests instead")
@@ -22,64 +28,106 @@ def configure(parser: argparse.ArgumentParser, model: Model) -> None:
     test = parser.add_argument_group("the test")
     test.add_argument("--statistic", default="auto", metavar="LABEL", help="such as ad (default: the recommended one)")
     test.add_argument("--all", action="store_true", help="run a set of tests; with --statistic all, every test")
+    test.add_argument("--by", metavar="COLUMN", help="test each group of rows alone, and correct for their number")
     test.add_argument("--method", default="auto", help="pivotal, conditional, bootstrap or asymptotic (default: auto)")
-    test.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
-    test.add_argument("--resamples", type=int, default=9999, metavar="N", help="samples to simulate (default: 9999)")
-    test.add_argument("--seed", type=int, metavar="N", help="makes the result repeatable")
-    test.add_argument("--jobs", type=int, metavar="N", help="workers for a long simulation; -1 is every core")
+    add_simulation_arguments(test)
     model.add_arguments(parser)
 
     output = parser.add_argument_group("the output")
     output.add_argument("--json", action="store_true", help="print JSON")
     output.add_argument("--compare", action="store_true", help="also fit other models, and rank them by AICc")
     outputs.add_arguments(output, model.kind)
-    output.add_argument("--verbose", action="store_true", help="show a progress bar")
     output.add_argument("--fail-on-reject", action="store_true", help="exit with 1 if the model is rejected")
     file_options.add_arguments(parser, model.kind)
-    parser.set_defaults(run=partial(_run, model))
+
+
+def add_simulation_arguments(group: Any) -> None:
+    """Add ``--alpha``, and the flags that `simulation_settings` reads."""
+    group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
+    help_text = "samples to simulate (default: 9999); auto stops once the verdict is settled"
+    group.add_argument("--resamples", type=_resamples, default=9999, metavar="N|auto", help=help_text)
+    group.add_argument("--seed", type=int, metavar="N", help="makes the result repeatable")
+    group.add_argument("--jobs", type=int, metavar="N", help="workers for a long simulation; -1 is every core")
+    group.add_argument("--verbose", action="store_true", help="show a progress bar, even if brief or off a terminal")
+
+
+def simulation_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments that every estimator takes for its simulation."""
+    return {
+        "n_resamples": args.resamples,
+        "n_jobs": args.jobs,
+        "random_state": args.seed,
+        "verbose": args.verbose or "auto",
+    }
+
+
+def read_file(args: argparse.Namespace, kind: str, **options: Any) -> Any:
+    """The file's table, as the reader's flags, ``--by`` and any further `options` of `read` have it."""
+    return reliagof.read(args.file, kind=kind, group=args.by, **file_options.from_arguments(args) | options)
+
+
+def judge(model: Model, args: argparse.Namespace, data: Any, **settings: Any) -> int:
+    """Test the model on a table, write the files and print the verdict. Returns the exit code."""
+    every_test = args.statistic == "all"
+    statistic = "auto" if every_test else args.statistic
+    estimator = model.build(args, statistic=statistic, method=args.method, **simulation_settings(args), **settings)
+    table = data.drop(columns=[name for name in file_options.SIZES if name in settings])
+    if args.by is not None:
+        from reliagof.cli.groups import Groups
+
+        if every_test or args.all:
+            raise ValueError("--by runs one test for each group, so it does not go with --all. Choose one --statistic.")
+        outcome = Groups.test(estimator, table, args.by, args.alpha)
+    else:
+        estimator.fit(table)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", GOFWarning)  # The outcome carries them.
+            if every_test or args.all:
+                outcome = estimator.test_all("all" if every_test else None, alpha=args.alpha)
+            else:
+                outcome = estimator.test(alpha=args.alpha)
+
+    comparisons = {}
+    try:
+        if args.compare:
+            models = {"": estimator} if args.by is None else outcome.models
+            comparisons = {name: fitted.compare() for name, fitted in models.items()}
+        outputs.write(args, estimator, outcome, data, comparisons)
+    finally:  # A full disk must not cost the verdict, nor a closed pipe the files.
+        _show(outcome, list(data.attrs.get("notes", ())), comparisons, as_json=args.json)
+    return int(args.fail_on_reject and outcome.reject)
+
+
+def list_tests(model: Model, args: argparse.Namespace) -> int:
+    """Serve ``--list``."""
+    if args.compare or any(value is not None for value in (args.plot, args.plot_kind, args.report, args.by)):
+        raise ValueError("--list reads no data, so it has nothing to plot, report or compare.")
+    print(getattr(reliagof, model.class_name).available_statistics().to_string(index=False))
+    return 0
 
 
 def _run(model: Model, args: argparse.Namespace) -> int:
     if args.list:
-        if args.compare or any(value is not None for value in (args.plot, args.plot_kind, args.report)):
-            raise ValueError("--list reads no data, so it has nothing to plot, report or compare.")
-        print(getattr(reliagof, model.class_name).available_statistics().to_string(index=False))
-        return 0
+        return list_tests(model, args)
     outputs.check(args, model.kind)
     columns = model.columns(args)
-    options: dict[str, Any] = file_options.from_arguments(args) | columns
-    data = reliagof.read(args.file, kind=model.kind, **options)
-    everything = args.statistic == "all"
-    estimator = model.build(
-        args,
-        statistic="auto" if everything else args.statistic,
-        method=args.method,
-        n_resamples=args.resamples,
-        n_jobs=args.jobs,
-        random_state=args.seed,
-        verbose=args.verbose,
-        **{name: data[name].tolist() for name in columns},
-    ).fit(data.drop(columns=list(columns)))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", GOFWarning)  # The outcome carries them.
-        if everything or args.all:
-            outcome = estimator.test_all("all" if everything else None, alpha=args.alpha)
-        else:
-            outcome = estimator.test(alpha=args.alpha)
+    data = read_file(args, model.kind, **columns)
+    return judge(model, args, data, **{name: data[name].tolist() for name in columns})
 
-    comparison = None
+
+def _resamples(text: str) -> int | str:
     try:
-        comparison = estimator.compare() if args.compare else None
-        outputs.write(args, estimator, outcome, data, comparison)
-    finally:  # A full disk must not cost the verdict, nor a closed pipe the files.
-        _show(outcome, list(data.attrs.get("notes", ())), comparison, as_json=args.json)
-    return int(args.fail_on_reject and outcome.reject)
+        return text if text == "auto" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a whole number or auto; got {text!r}") from None
 
 
-def _show(outcome: Any, file_notes: list[str], comparison: Any, *, as_json: bool) -> None:
+def _show(outcome: Any, file_notes: list[str], comparisons: dict[str, Any], *, as_json: bool) -> None:
+    """`comparisons` has one ranking under the name "", or one under each group's name."""
     if as_json:
-        ranked = {} if comparison is None else {"comparison": ranking.as_records(comparison)}
+        records = {name: ranking.as_records(table) for name, table in comparisons.items()}
+        ranked = {"comparison": records.get("", records)} if records else {}
         print(json.dumps(outcome.to_dict() | {"file_notes": file_notes} | ranked, indent=2, allow_nan=False))
     else:
-        ranks = [] if comparison is None else ["", ranking.as_text(comparison)]
+        ranks = ["\n" + f"{name}\n{ranking.as_text(table)}".lstrip("\n") for name, table in comparisons.items()]
         print(*file_notes, "", outcome.summary(), *ranks, sep="\n")

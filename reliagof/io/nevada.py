@@ -23,7 +23,7 @@ def find_header(rows: list[Row]) -> int | None:
     for i, (row, below) in enumerate(pairwise(rows)):
         labels = [cell for cell in row[1:] if cell and "total" not in cell.lower()]
         periods = labels[-max(3, len(labels) - 3) :]
-        headed = not is_number(row[0]) and not all(map(is_number, labels)) or understand(row[0]).role == "shipped"
+        headed = (not is_number(row[0]) and not all(map(is_number, labels))) or understand(row[0]).role == "shipped"
         numbers = [cell for cell in below[2:] if not is_missing(cell)]
         if len(periods) > 2 and headed and _successive(periods) is not None and len(numbers) > 1:
             if sum(map(is_number, numbers)) >= len(numbers) - 1:

@@ -182,7 +182,7 @@ def restates_status(spare: Spare) -> bool:
 def as_quantity(spare: Spare) -> Suspicion | None:
     """Quantities are whole and mostly 1, or far larger for survivors, and their rows differ in time."""
     column, roles, observed = spare.column, spare.roles, spare.observed
-    if roles.has("quantity", *TALLIES) and "end_date" not in roles or "quantity" in roles:
+    if (roles.has("quantity", *TALLIES) and "end_date" not in roles) or "quantity" in roles:
         return None
     if not (holds_whole_numbers(column) or (spare.role in _COUNTING and counts_up(column))) or says(
         column.header, "date"
@@ -202,7 +202,7 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     plain = merged and not planned and not coded and (lopsided or scattered_ones)
     tabulated = merged and not planned and (has_equal_steps(observed.last) or roles.has("upper"))
     probable = plain or spare.counting or (spare.unexplained and (ones >= 0.5 or tabulated or len(values) < 4))
-    probable = probable or (spare.unexplained and merged and 0 < ones and not (planned or coded))
+    probable = probable or (spare.unexplained and merged and ones > 0 and not (planned or coded))
     irregular = (np.diff(values) < 0).any() and spare.role != "descriptive" and roles.options.covariates is not True
     if not (probable or (spare.unexplained and not planned) or (merged and ones >= 0.55) or (tabulated and irregular)):
         return None
@@ -373,7 +373,7 @@ def as_system(spare: Spare) -> Suspicion | None:
             return None
         return Suspicion("system", "repeats", (("it names the system of each event", spare.use("system")),), True)
 
-    if "gaps" == role_of(roles.used.get("time", column)) or "end_date" in roles:
+    if role_of(roles.used.get("time", column)) == "gaps" or "end_date" in roles:
         return None
     ends = ~observed.failed
     latest = pd.Series(times).groupby(levels).transform("max").to_numpy()
@@ -389,15 +389,15 @@ def as_system(spare: Spare) -> Suspicion | None:
             and sizes.prod(dtype=float) > (8 if named else 100)
             and spare.role != "descriptive"
         ) or (
-            named
+            (named
             and restarts
             and not by_chance
             and np.bincount(levels, ends).max() < 2
-            and not holds_measures(column)
-            or named
+            and not holds_measures(column))
+            or (named
             and restarts
             and not by_chance
-            and np.bincount(levels, ends).max() < 2
+            and np.bincount(levels, ends).max() < 2)
         )
         possible = (
             np.bincount(levels, ends).max() < 2

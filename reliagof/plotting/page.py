@@ -95,8 +95,29 @@ def render_page(
 ) -> bytes:
     from reliagof.plotting.figures import seed_of
 
-    summary, attrs = outcome.summary(), {} if data is None else data.attrs
-    title, (verdict, *remarks) = outcome._fit.title, summary._paragraphs
+    sections = [*([] if comparison is None else _comparison(comparison)), *_data(model, data)]
+    figures = _figures(model, outcome, unit or (None if data is None else data.attrs.get("unit")))
+    return _page(outcome, name, figures, sections, seed_of(outcome))
+
+
+def render_groups(groups: Any, *, data: pd.DataFrame, comparisons: dict[str, pd.DataFrame], name: str) -> bytes:
+    """The page of a test by group: `groups` has a summary, a seed, and each group's fitted model by its name."""
+    from reliagof.plotting.grouped import MAX_PANELS, render
+
+    figures = [
+        _figure(render({group: model}, None, data.attrs.get("unit"), "png"), "group's", group)
+        for group, model in list(groups.models.items())[:MAX_PANELS]
+    ]
+    if len(groups.models) > MAX_PANELS:
+        figures.append(_tag("p", f"Only the first {MAX_PANELS} of {len(groups.models):,} groups are drawn."))
+    sections = [line for group, table in comparisons.items() for line in _comparison(table, f" for {group}")]
+    model = next(iter(groups.models.values()))
+    return _page(groups, name, figures, [*sections, *_data(model, data)], groups.seed)
+
+
+def _page(outcome: Any, name: str | None, figures: Iterable[str], sections: list[str], seed: int) -> bytes:
+    summary = outcome.summary()
+    title, (verdict, *remarks) = summary._title, summary._paragraphs
     warnings = [text for text in remarks if text.startswith("Warning:")]
     body = [
         _tag("h1", title),
@@ -104,13 +125,12 @@ def render_page(
         _tag("p", verdict, "verdict rejected" if outcome.reject else "verdict"),
         *(_tag("p", text, "warning") for text in warnings),
         _tag("h2", "Plots"),
-        f'<div class="plots">{"".join(_figures(model, outcome, unit or attrs.get("unit")))}</div>',
+        f'<div class="plots">{"".join(figures)}</div>',
         _tag("h2", "The fit and the test"),
         f'<div class="tables">{"".join(_table(table.rows, table.header) for table in summary._tables)}</div>',
         _list(text for text in remarks if text not in warnings),
-        *([] if comparison is None else _comparison(comparison)),
-        *_data(model, data),
-        _tag("footer", f"Made by reliagof {__version__} with seed {seed_of(outcome)}, which repeats this page."),
+        *sections,
+        _tag("footer", f"Made by reliagof {__version__} with seed {seed}, which repeats this page."),
     ]
     head = [
         '<meta charset="utf-8">',
@@ -130,12 +150,15 @@ def _figures(model: BaseGOF, outcome: GOFResult | GOFReport, unit: str | None) -
 
     captions = {**KINDS[data_of(model._fitted)], TEST: _TEST_CAPTIONS[type(outcome)]}
     for kind in [*informative_kinds(model), TEST]:
-        picture = base64.b64encode(render(model, outcome, [kind], unit, "png")).decode()
-        image = f'<img alt="The {kind} plot" src="data:image/png;base64,{picture}">'
-        yield f"<figure>{image}{_tag('figcaption', captions[kind])}</figure>\n"
+        yield _figure(render(model, outcome, [kind], unit, "png"), kind, captions[kind])
 
 
-def _comparison(table: pd.DataFrame) -> list[str]:
+def _figure(picture: bytes, kind: str, caption: str) -> str:
+    image = f'<img alt="The {kind} plot" src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
+    return f"<figure>{image}{_tag('figcaption', caption)}</figure>\n"
+
+
+def _comparison(table: pd.DataFrame, whose: str = "") -> list[str]:
     rows = []
     for row in table.itertuples():
         figures = [f"{x:.1f}" if math.isfinite(x) else "-" for x in (row.log_likelihood, row.delta_aicc, row.delta_bic)]
@@ -144,7 +167,7 @@ def _comparison(table: pd.DataFrame) -> list[str]:
         rows.append([row.model, row.n_params, *figures, ". ".join(filter(None, [estimates, cause]))])
     header = ["Model", "Parameters", "Log-likelihood", "ΔAICc", "ΔBIC", "Estimates ± standard errors"]
     advice = "Best first. A gap under 2 means little, and one over 10 is decisive. The best may still fit badly."
-    return [_tag("h2", "Other models"), _tag("p", advice), _table(rows, header, "ranking")]
+    return [_tag("h2", f"Other models{whose}"), _tag("p", advice), _table(rows, header, "ranking")]
 
 
 def _estimate(name: str, value: float, error: float) -> str:
@@ -165,6 +188,8 @@ def _data(model: BaseGOF, data: pd.DataFrame | None) -> list[str]:
 
 def _held_data(hypothesis: Any) -> pd.DataFrame:
     sort = data_of(hypothesis)
+    if sort == "predictions":
+        return hypothesis.predictions.table()
     if sort == "counts":
         counts, quantity = np.unique(hypothesis.counts, return_counts=True)
         return pd.DataFrame({"count": counts, "quantity": quantity})

@@ -192,4 +192,4 @@ def test_trouble_while_writing_leaves_the_old_file_and_the_verdict(run, monkeypa
 
 
 def test_the_help_names_the_kinds_that_exist():
-    assert {data: ", ".join(kinds) for data, kinds in KINDS.items()} == outputs._KINDS
+    assert {data: ", ".join(kinds) for data, kinds in KINDS.items() if data != "predictions"} == outputs._KINDS

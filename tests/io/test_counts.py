@@ -42,8 +42,8 @@ def test_large_counts_are_exact(read):
         ("count\n3\n-2\n", "negative"),
         ("count\nabout 13\n5\n", "Line 2.*not a number"),
         (f"count\n{2**53 + 1}\n", "largest count"),
-        ("count\n3\n20+\n", "censored"),
-        ("count,status\n3,F\n20,S\n", "Line 3.*censored"),
+        ("count\n3\n5-9\n", "censored"),
+        ("count,status\n3,F\n20,left\n", "Line 3.*censored"),
         ("count,freq\n3,999999999999\n", "add up to"),
     ],
 )
@@ -87,7 +87,7 @@ def test_sizes_share_the_decimal_mark_and_the_frequencies(read):
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
-        ("Hours,Failures\n10,1\n0,0\n", {"exposure": 1}, "Line 3.*nothing to count"),
+        ("Hours,Failures\n10,1\n0,2\n", {"exposure": 1}, "Line 3.*nothing to count"),
         ("Hours,Failures\n10,1\n,0\n", {"exposure": 1}, "Line 3.*a number is needed"),
         ("Demands,Failures\n10.5,1\n", {"trials": 1}, "not a whole number"),
         ("Start date,End date,Failures\n2024-01-01,2024-03-01,4\n", {}, "may differ in length"),

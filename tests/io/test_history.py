@@ -78,7 +78,6 @@ def test_encodings(read):
     [
         ("Asset,Date,Type\n" + DATED, {}, "when the system was new.*--origin"),
         ("Asset,Date,Type\n" + DATED, {"origin": "2024-01-20"}, "Line 2.*before the system was new"),
-        ("Asset,Date,Type\n" + DATED, {"origin": "2024-01-01", "cutoff": "2024-01-25"}, "Line 4.*--cutoff"),
         ("Asset,Date,Type\n" + DATED, {"origin": "01/02/2023"}, "not a clear date"),
         ("Date,Hours,Type\n2024-01-11,4,CM\n", {}, "could be the time.*--time"),
         ("Installed,Date,Type\n2024-01-01,2024-02-01,CM\n2024-01-02,2024-03-01,CM\n", {}, "Line 3.*another row"),

@@ -148,20 +148,6 @@ def test_an_empty_cell_beside_a_code_for_survivors_is_refused(read):
 @pytest.mark.parametrize(
     "content",
     [
-        "Ship month,Shipped,2024-02,2024-03,2024-04\n2024-01,1000,6,3,4\n2024-02,900,,2,4\n2024-03,950,,,5\n",
-        "Returns\nLot,Size,Feb-24,Mar-24,Apr-24\nA,1000,6,3,4\nB,900,0,2,4\n",
-        "Month,Qty,2024-02-01,2024-03-01,2024-04-01\n2024-01-01,1000,6,3,4\n2024-02-01,900,,2,4\n",
-        "Month,Sold,1,2,3\nJan,1000,6,3,4\nFeb,900,2,4,\n",
-    ],
-)
-def test_a_nevada_chart_is_refused_by_name(read, content):
-    with pytest.raises(ValueError, match=r"Nevada chart.*not read"):
-        read(content)
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
         "time\n10\n20+\n35\n",
         "10\n20 +\n35\n",
         "Life\n10\n>20\n35\n",
@@ -281,8 +267,6 @@ def test_unit(read, content, unit):
         ("n,time\n1,10\n2,20\n3,35\n", "--quantity", {"ignore": "n"}, {"time": [10, 20, 35]}),
         ("time,Failures\n10,1\n20,0\n35,1\n", "--failures", {"status": 2, "failed": 1}, CENSORED),
         ("Inspection age,Failed\n10,1\n20,0\n35,1\n", "--time", {"time": 1}, CENSORED),
-        ("start,stop,event\n0,10,1\n0,20,0\n0,35,1\n", "--lower", {"time": "stop", "ignore": "start"}, CENSORED),
-        ("entry,time,event\n5,10,1\n0,20,0\n0,35,1\n", "--ignore", {"ignore": "entry"}, CENSORED),
         ("time\n10\n20\n30\n40\n100\n", "--last-line", {"last_line": 5}, {"time": [10, 20, 30, 40]}),
         ("time\n10\n20\n30\n40\n100\n", "--last-line", {"last_line": 6}, {"time": [10, 20, 30, 40, 100]}),
         ("Site,time\nTotal,10\nShell,20\n", "--last-line", {"last_line": 3}, {"time": [10, 20]}),

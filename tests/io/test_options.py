@@ -19,7 +19,7 @@ def test_flags_load_nothing_heavy():
 def test_every_keyword_has_a_flag():
     parser = argparse.ArgumentParser()
     options.add_arguments(parser, "auto")
-    keywords = set(inspect.signature(reliagof.read).parameters) - {"path", "kind", "group", *options.SIZES}
+    keywords = set(inspect.signature(reliagof.read).parameters) - {"path", "kind", "group", "covariates", *options.SIZES}
     assert {name.removeprefix("read_") for name in vars(parser.parse_args([]))} == keywords
 
 
@@ -51,7 +51,7 @@ def test_the_flag_that_a_message_names_works(tmp_path, capsys):
         ({"sheet": "Data"}, "not a workbook"),
         ({"time": "age"}, "names no column; the file has column 'time' and column 'status'"),
         ({"time": 1, "quantity": "time"}, "different columns"),
-        ({"lower": 1, "system": 2}, "do not all apply"),
+        ({"at_risk": 1, "system": 2}, "do not all apply"),
         ({"failed": "X"}, "matches nothing"),
         ({"failed": "S"}, "also reads as a failure"),
         ({"failed": "F", "ignore": 2}, "needs a status column"),

@@ -120,7 +120,6 @@ def test_current_status(read, header):
         ("Year,Failures\n2019,4\n2020,2\n", {}, "calendar year"),
         ("Month,Failures\nJan-22,4\nFeb-22,2\n", {}, "model for counts"),
         ("Pump,Hours,Count\nA,8000,2\nB,12000,3\n", {}, "--quantity Count.*--exposure Hours"),
-        ("Lot,Hours,At risk,Failed\nA,10,20,5\nB,20,15,2\n", {"group": "Lot"}, "own file"),
     ],
 )
 def test_refusal_names_the_cause(read, content, options, cause):
