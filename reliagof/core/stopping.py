@@ -7,6 +7,7 @@ side of the level. If they never do, the full run is made, on the replicates tha
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
+from reliagof.core.arrays import FloatArray
 from reliagof.core.combination import BoundCombination, Calibrated
 
 LOOKS = (199, 399, 799, 1599, 3199)
@@ -17,6 +18,7 @@ STOPPED_EARLY = (
     f"The simulation stopped once the verdict was settled. The risk that {FULL_RUN:,} replicates would give another "
     f"verdict is about 1 in {1 / RISK:,.0f} at most, but the p-value is rougher."
 )
+_LEAST_VARIATION = 2.5  # That of a heavy-tailed Wald statistic.
 
 
 def binomial_limits(pvalue: float, side: str, n_resamples: int, risk: float) -> tuple[float, float]:
@@ -51,6 +53,16 @@ def _evidence_bounds(member: Calibrated, whole: Calibrated) -> tuple[float, floa
     if rule.method == "soft_max":
         strongest, weakest = -ndtri(np.clip(pvalue_bounds(member), 1e-300, 1 - 1e-15))
         return strongest, weakest
-    [distance] = member.law.distance(member.law.values[:1], rule.scale)
-    error = 1 + 3 / np.sqrt(len(member.law.values))  # Of the member's simulated spread.
-    return distance * error, distance / error
+    distances = member.law.distance(member.law.values, rule.scale)
+    error = _error_of_spread(distances[1:], power=1 if rule.scale == "mad" else 2)
+    return distances[0] * error, distances[0] / error
+
+
+def _error_of_spread(distances: FloatArray, power: int) -> float:
+    """A factor by which a simulated spread is hardly ever off, from the replicates' distances in units of it.
+
+    It is five standard errors. A few replicates can hide a heavy tail altogether, so one is always allowed for.
+    """
+    terms = distances[np.isfinite(distances)] ** power
+    variation = max(_LEAST_VARIATION, float(terms.std()) / power) if len(terms) else _LEAST_VARIATION
+    return float(np.exp(5 * variation / np.sqrt(len(distances))))

@@ -7,24 +7,41 @@ import tracemalloc
 import pytest
 
 _ROWS = []
+# A shorter timing is at the mercy of one interruption, so quick functions are repeated until they fill this.
+ENOUGH_SECONDS = 0.5
+MOST_ROUNDS = 200
+# What docs/speed.md promises for 100,000 observations.
+ALLOCATED_MB, PROCESS_MB = 100, 200
 
 
 class Bench:
+    allocated_mb, process_mb = ALLOCATED_MB, PROCESS_MB
+
     @staticmethod
-    def seconds(function, repeat=5, clock=time.process_time):
-        """The best of `repeat` runs. Processor time is little affected by other work on the machine."""
-        best = math.inf
-        for _ in range(repeat):
-            started = clock()
-            function()
-            best = min(best, clock() - started)
+    def in_turns(functions, repeat=5, clock=time.process_time):
+        """Each function's best time in at least `repeat` rounds; in exactly one, if `repeat` is 1.
+
+        They take turns, as the machine's speed drifts. Processor time is little affected by other work.
+        """
+        best, spent, rounds = [math.inf] * len(functions), 0.0, 0
+        while rounds < repeat or (repeat > 1 and spent < ENOUGH_SECONDS * len(functions) and rounds < MOST_ROUNDS):
+            for place, function in enumerate(functions):
+                started = clock()
+                function()
+                seconds = clock() - started
+                best[place], spent = min(best[place], seconds), spent + seconds
+            rounds += 1
         return best
 
     @classmethod
+    def seconds(cls, function, repeat=5, clock=time.process_time):
+        """The best time of one function. For a ratio, `ratio` is steadier."""
+        return cls.in_turns([function], repeat, clock)[0]
+
+    @classmethod
     def ratio(cls, first, second, repeat=5, clock=time.process_time):
-        """The best time of `first` over that of `second`. They take turns, as the machine's speed drifts."""
-        times = [[cls.seconds(function, 1, clock) for function in (first, second)] for _ in range(repeat)]
-        above, below = map(min, zip(*times, strict=True))
+        """The best time of `first` over that of `second`."""
+        above, below = cls.in_turns([first, second], repeat, clock)
         return above / below
 
     @staticmethod
@@ -40,7 +57,8 @@ class Bench:
     @staticmethod
     def record(name, value, *, at_least=-math.inf, at_most=math.inf):
         """Put a figure in the table, and fail if it misses its target."""
-        target = f">= {at_least:g}" if at_least > -math.inf else f"<= {at_most:g}" if at_most < math.inf else ""
+        limits = {">=": at_least, "<=": at_most}
+        target = ", ".join(f"{sign} {limit:g}" for sign, limit in limits.items() if math.isfinite(limit))
         _ROWS.append(f"{name:<84}{value:>10.4g}  {target}")
         assert at_least <= value <= at_most, name
 

@@ -1,5 +1,6 @@
 """Each family's hot path beside its floor, and the gain from a second core."""
 
+import copy
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import time
 
 import numpy as np
 import pytest
+from joblib.externals.loky import get_reusable_executor
 
 from reliagof import ARA1LLPGOF, NHPPGOF, ExponentialGOF, GeometricGOF, PoissonGOF, VirtualAgeGOF, WeibullGOF
 from reliagof.core.engine import block_rows
@@ -19,23 +21,30 @@ HISTORY = simulate_virtual_age(
 )
 FAILURES = int((HISTORY["type"] == "CM").sum())
 # The estimator, its data, the values in a replicate, and the pairs of a log and an exponential that each value needs:
-# one for the statistic, and one more if the fit is not in closed form.
+# one for the statistic, and one more if the fit is not in closed form. Last, the most that it may cost over its
+# floor: about half as much again as docs/speed.md shows.
 HOT_PATHS = {
-    "Weibull ad, n = 50": (WeibullGOF("ad"), LIVES[:50], 50, 2),
-    "Weibull ad, n = 500": (WeibullGOF("ad"), LIVES, 500, 2),
-    "exponential ad, n = 50": (ExponentialGOF("ad"), LIVES[:50], 50, 1),
-    "censored Weibull ot_ad, n = 50": (WeibullGOF("ot_ad"), {"time": LIVES[:50], "event": RNG.random(50) < 0.7}, 50, 2),
-    "geometric ad, n = 50": (GeometricGOF("ad"), RNG.geometric(0.01, 50), 50, 1),
-    "Poisson ad, n = 50": (PoissonGOF("ad"), RNG.poisson(10, 50), 50, 1),
-    f"power-law process ad, {FAILURES} failures": (NHPPGOF("ad"), HISTORY, FAILURES, 1),
-    f"ARA1-LLP ad, {FAILURES} failures": (ARA1LLPGOF("ad", condition="counts"), HISTORY, FAILURES, 1),
-    f"virtual-age ad, {FAILURES} failures": (VirtualAgeGOF("ad"), HISTORY, FAILURES, 2),
+    "Weibull ad, n = 50": (WeibullGOF("ad"), LIVES[:50], 50, 2, 7),
+    "Weibull ad, n = 500": (WeibullGOF("ad"), LIVES, 500, 2, 6),
+    "exponential ad, n = 50": (ExponentialGOF("ad"), LIVES[:50], 50, 1, 4),
+    "censored Weibull ot_ad, n = 50": (
+        WeibullGOF("ot_ad"),
+        {"time": LIVES[:50], "event": RNG.random(50) < 0.7},
+        50,
+        2,
+        36,
+    ),
+    "geometric ad, n = 50": (GeometricGOF("ad"), RNG.geometric(0.01, 50), 50, 1, 24),
+    "Poisson ad, n = 50": (PoissonGOF("ad"), RNG.poisson(10, 50), 50, 1, 24),
+    f"power-law process ad, {FAILURES} failures": (NHPPGOF("ad"), HISTORY, FAILURES, 1, 5),
+    f"ARA1-LLP ad, {FAILURES} failures": (ARA1LLPGOF("ad", condition="counts"), HISTORY, FAILURES, 1, 17),
+    f"virtual-age ad, {FAILURES} failures": (VirtualAgeGOF("ad"), HISTORY, FAILURES, 2, 540),
 }
 
 
 @pytest.mark.parametrize("name", HOT_PATHS)
 def test_hot_path_beside_its_floor(bench, name):
-    estimator, data, n, pairs = HOT_PATHS[name]
+    estimator, data, n, pairs, ceiling = HOT_PATHS[name]
     rng, rows = np.random.Generator(np.random.SFC64(0)), block_rows(n)
 
     def floor():
@@ -44,10 +53,26 @@ def test_hot_path_beside_its_floor(bench, name):
             for _ in range(pairs):
                 np.exp(np.log(values, out=values), out=values)
 
-    seconds = bench.seconds(lambda: estimator.fit(data).test())
-    bench.record(
-        f"{name} ({1000 * seconds:.0f} ms): cost over its floor", seconds / bench.seconds(floor, 10), at_least=1
-    )
+    seconds, least = bench.in_turns([lambda: estimator.fit(data).test(), floor])
+    title = f"{name} ({1000 * seconds:.0f} ms): cost over its floor"
+    bench.record(title, seconds / least, at_least=1, at_most=ceiling)
+
+
+@pytest.mark.parametrize("statistic", ["auto", "ad"])
+def test_early_stopping(bench, statistic):
+    """On 20 censored samples of 100 from the model, and 20 from a clear misfit: two populations."""
+    rng = np.random.default_rng(1)
+    lives = [*rng.weibull(2, (20, 100)), *(rng.weibull(4, (20, 100)) * rng.choice([0.3, 1.2], (20, 100)))]
+    models = [
+        WeibullGOF(statistic).fit(np.minimum(life, limit), event=life <= limit)
+        for life, limit in zip(lives, rng.uniform(0, 3, (40, 100)), strict=True)
+    ]
+    seconds = np.zeros(2)
+    for seed, model in enumerate(models):
+        sides = [copy.copy(model).set_params(n_resamples=count, random_state=seed) for count in (9999, "auto")]
+        seconds += bench.in_turns([side.test for side in sides], 1)
+    title = f"n_resamples='auto', censored Weibull {statistic}, true and false models: times faster"
+    bench.record(title, seconds[0] / seconds[1], at_least=10)
 
 
 def test_a_short_run_with_two_jobs(bench):
@@ -59,18 +84,24 @@ def test_a_short_run_with_two_jobs(bench):
 @pytest.mark.skipif(os.cpu_count() < 2, reason="needs two cores")
 def test_a_long_run_on_two_cores(bench):
     model = WeibullGOF(n_resamples=400_000).fit(np.tile(LIVES, 2) + RNG.random(1000))
-    one, two = (bench.seconds(model.set_params(n_jobs=jobs).test, 1, time.perf_counter) for jobs in (None, 2))
+
+    def run(n_jobs):
+        get_reusable_executor().shutdown()  # So that every round pays for the workers' start.
+        model.set_params(n_jobs=n_jobs).test()
+
+    one, two = bench.in_turns([lambda: run(None), lambda: run(2)], 2, time.perf_counter)
     bench.record(f"A run of {one:.0f} s: gain from two cores, with the workers' start", one / two, at_least=1.6)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's units")
-def test_memory_of_a_whole_process(bench):
+@pytest.mark.parametrize(("n", "censored"), [(100_000, False), (1_000_000, False), (1_000_000, True)])
+def test_memory_of_a_whole_process(bench, n, censored):
     script = (
-        "import numpy as np; from reliagof import WeibullGOF;"
-        "WeibullGOF(n_resamples=999).fit(np.random.default_rng(0).weibull(2, 100_000)).test().summary();"
+        "import numpy as np; from reliagof import WeibullGOF; rng = np.random.default_rng(0);"
+        f"life, limit = rng.weibull(2, {n}), rng.uniform(0, 2, {n}) if {censored} else np.inf;"
+        "WeibullGOF(n_resamples=39).fit(np.minimum(life, limit), event=life <= limit).test().summary();"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     kilobytes = int(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
-    bench.record(
-        "Weibull default, n = 100,000: peak MB of the process, imports included", kilobytes / 1000, at_most=500
-    )
+    title = f"Weibull default, n = {n:,}{', censored' * censored}: peak MB of the process, imports included"
+    bench.record(title, kilobytes / 1000, at_most=bench.process_mb if n == 100_000 else 1000)
