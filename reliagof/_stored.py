@@ -108,7 +108,7 @@ def _counts(fields: dict[str, Any]) -> _Found:
     counts, found = fields["x"] + fields["start"], {"start": fields["start"]}
     if "_given_sizes" in fields:
         sizes = fields["_given_sizes"]
-        found |= dict.fromkeys(("trials", "r", "exposure"), sizes)
+        found |= dict.fromkeys(["exposure"] if "rate" in fields["params"] else ["trials", "r"], sizes)
         counts[np.argsort(np.broadcast_to(sizes, len(counts)), kind="stable")] = fields["_paired_x"]
     return counts, found
 

@@ -29,7 +29,8 @@ def run_tests(
         laws.setdefault(_null_law(model) or position, []).append(position)
     families = [[models[position] for position in positions] for positions in laws.values()]
     # Workers take whole families, unless there is only one: then they share its simulation.
-    job = _FamilyTest(alpha, alpha / max(len(models), 1), n_jobs if len(families) == 1 else 1)
+    alone = len(families) == 1
+    job = _FamilyTest(alpha, alpha / max(len(models), 1), n_jobs if alone else 1, alone and verbose == "auto")
     outcomes = map_jobs(job, families, n_jobs=n_jobs, progress="Testing groups", verbose=verbose)
     for found, positions in zip(outcomes, laws.values(), strict=True):
         yield from zip(positions, found, strict=True)
@@ -55,6 +56,7 @@ class _FamilyTest:
     strictest: float
     """The smallest level that a correction for so many tests can ask for."""
     n_jobs: int | None
+    bar_if_slow: bool
 
     def __call__(self, models: Sequence[BaseGOF]) -> list[Outcome]:
         tests: dict[tuple[str, str], Test] = {}
@@ -62,7 +64,7 @@ class _FamilyTest:
         nulls: dict[int | None, Columns] = {}
 
         def simulate(source: Sampler | Enumeration, leaves: list[BoundStatistic], settings: Settings) -> Columns:
-            settings = replace(settings, n_jobs=self.n_jobs, cache=False)
+            settings = replace(settings, n_jobs=self.n_jobs, verbose="auto" if self.bar_if_slow else False, cache=False)
             if len(models) == 1:  # It may have several readings, each with a null law of its own.
                 return null_values(source, leaves, settings)
             if settings.look not in nulls:

@@ -10,12 +10,11 @@ _ROWS = []
 # A shorter timing is at the mercy of one interruption, so quick functions are repeated until they fill this.
 ENOUGH_SECONDS = 0.5
 MOST_ROUNDS = 200
-# What docs/speed.md promises for 100,000 observations.
-ALLOCATED_MB, PROCESS_MB = 100, 200
 
 
 class Bench:
-    allocated_mb, process_mb = ALLOCATED_MB, PROCESS_MB
+    allocated_mb = 100
+    """What docs/speed.md allows a test of 100,000 observations."""
 
     @staticmethod
     def in_turns(functions, repeat=5, clock=time.process_time):

@@ -98,10 +98,15 @@ def test_a_long_run_on_two_cores(bench):
 def test_memory_of_a_whole_process(bench, n, censored):
     script = (
         "import numpy as np; from reliagof import WeibullGOF; rng = np.random.default_rng(0);"
+        "peak = lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]); peak();"
         f"life, limit = rng.weibull(2, {n}), rng.uniform(0, 2, {n}) if {censored} else np.inf;"
         "WeibullGOF(n_resamples=39).fit(np.minimum(life, limit), event=life <= limit).test().summary();"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+        "peak()"
     )
-    kilobytes = int(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
-    title = f"Weibull default, n = {n:,}{', censored' * censored}: peak MB of the process, imports included"
-    bench.record(title, kilobytes / 1000, at_most=bench.process_mb if n == 100_000 else 1000)
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    imports, peak = (int(kilobytes) / 1000 for kilobytes in output.split())
+    title = f"Weibull default, n = {n:,}{', censored' * censored}: peak MB of the process"
+    if n == 100_000:  # What pandas and scikit-learn import depends on what else is installed.
+        bench.record(f"{title}, beyond {imports:.0f} of imports", peak - imports, at_most=60)
+    else:
+        bench.record(f"{title}, imports included", peak, at_most=1000)

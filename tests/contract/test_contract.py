@@ -90,6 +90,14 @@ def test_models_results_and_reports_survive_pickling(model):
     assert pickle.loads(pickle.dumps(report)).to_dict() == report.to_dict()
 
 
+def test_an_early_stop_agrees_with_a_fixed_run(model):
+    fixed = model.test()
+    alpha = 0.001 if fixed.pvalue > 0.3 else 0.9  # Far from the p-value, whatever that is.
+    early = model.set_params(n_resamples="auto").test(alpha)
+    assert (early.label, early.reject) == (fixed.label, alpha == 0.9)
+    assert early.stopped_early or early.null_weights is not None or early.n_resamples == 0
+
+
 def test_refitting_leaves_nothing_behind(case, model):
     first = model.test()
     with pytest.raises((ValueError, TypeError)):
