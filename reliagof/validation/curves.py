@@ -6,6 +6,7 @@ whether the curve is a step function, a grid or a model of discrete time. Only s
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,8 @@ ROUNDING = 1e-6
 # In the risk by which units are ranked, a survival of 0 counts as this hazard.
 MAX_RISK = 30.0
 
-# With one knot, nothing says how the hazard grows before it. These powers of time are tried.
-_POWERS = (1.0, 0.5, 1.5, 2.0, 3.0, 4.0)
 # The chance that two failures fall between the same knots, above which the grid is called coarse.
-_COARSE = 0.3
+_COARSE = 0.23
 
 
 @dataclass(frozen=True)
@@ -61,22 +60,19 @@ class Curves:
         if self.knots[-1] == 0:
             raise ValueError("The curves are given only at time 0, so they predict nothing.")
         readings = [outcomes] if self.are_periods_of(outcomes) else outcomes.readings()
-        powers = _POWERS if np.count_nonzero(self.knots) == 1 else _POWERS[:1]
-        cut = [self._cut(reading) for reading in readings]
-        ages = [np.stack([reading.entry, reading.lower, reading.last_seen]) for reading in cut]
+        parts = list(chunks(len(outcomes), VALUES_AT_ONCE // len(self.knots)))
+        hazards = lru_cache(1)(lambda part: self.hazards(parts[part]))
         landmarks = np.minimum(np.searchsorted(self.knots, outcomes.landmarks()), len(self.knots) - 1)
-        risk, found = np.empty(len(outcomes)), np.empty((len(cut), len(powers), 3, len(outcomes)))
-        for rows in chunks(len(outcomes), VALUES_AT_ONCE // len(self.knots)):
-            hazards = self.hazards(rows)
-            risk[rows] = np.minimum(hazards[:, landmarks], MAX_RISK).mean(axis=1)
-            for i, j in np.ndindex(found.shape[:2]):
-                found[i, j, :, rows] = self._at(hazards, ages[i][:, rows], powers[j])
-        cautions = self._coarseness(outcomes)
-        return [
-            Predictions.of_hazards(reading, hazards, risk).remarked(list(self.notes), cautions)
-            for reading, by_power in zip(cut, found, strict=True)
-            for hazards in by_power
-        ]
+        risk = np.concatenate([np.minimum(hazards(k)[:, landmarks], MAX_RISK).mean(axis=1) for k in range(len(parts))])
+
+        cut = [self._cut(reading, risk) for reading in readings]
+        ages = np.array([[reading.entry, reading.lower, reading.last_seen] for reading in cut])
+        found, power = np.empty(ages.shape), self._lone_power(outcomes)
+        for part, rows in enumerate(parts):
+            for place in np.ndindex(ages.shape[:2]):
+                found[*place, rows] = self._at(hazards(part), ages[*place, rows], power)
+        remarks = list(self.notes), self._coarseness(outcomes)
+        return [Predictions.of_hazards(*pair, risk).remarked(*remarks) for pair in zip(cut, found, strict=True)]
 
     def are_periods_of(self, outcomes: Outcomes) -> bool:
         """Whether the curves are of the times as recorded: they hardly fall but at times that could be recorded."""
@@ -92,15 +88,27 @@ class Curves:
         falls = -np.diff(np.exp(-self.hazards(slice(0, 20))).mean(axis=0), prepend=1.0)
         return bool(falls[watched & ~recordable].sum() <= 0.1 * falls[watched].sum())
 
-    def _cut(self, outcomes: Outcomes) -> Outcomes:
+    def _lone_power(self, outcomes: Outcomes) -> float:
+        """With one knot, the curves do not say how the hazard grows before it. This power of time fits the data."""
+        if np.count_nonzero(self.knots) > 1:
+            return 1.0
+        end = self.knots[-1]
+        ends = np.minimum(self.hazards(slice(0, len(outcomes)))[:, -1], MAX_RISK) * outcomes.quantity
+        ages, entries = (np.minimum(times / end, 1) for times in (outcomes.lower, outcomes.entry))
+        seen = outcomes.exact & (ages > 0) & (ages < 1)
+        failures, logs = outcomes.quantity[seen].sum(), np.sum(outcomes.quantity[seen] * np.log(ages[seen]))
+        powers = 2 ** np.linspace(-3, 4, 141)
+        fits = [failures * np.log(p) + p * logs - np.sum(ends * (ages**p - entries**p)) for p in powers]
+        return float(powers[np.argmax(fits)]) if failures else 1.0
+
+    def _cut(self, outcomes: Outcomes, risk: FloatArray) -> Outcomes:
         """Failures widened to the knots around them, and every unit suspended where the curves end."""
         knots, end = self.knots, self.knots[-1]
         lower, upper, entry = (self._snap(times) for times in (outcomes.lower, outcomes.upper, outcomes.entry))
         failed = upper <= end
-        # Failures are not looked for after the last unit left, so the period in which that happened ends there.
-        last_stop = lower[~outcomes.failed].max(initial=0.0)
-        closing = last_stop if last_stop >= upper[outcomes.failed].max(initial=0.0) else np.inf
-        following = np.minimum(knots[np.minimum(np.searchsorted(knots, upper), len(knots) - 1)], closing)
+        # A failure would not have been seen after its unit left, so its interval ends there if that comes first.
+        leaving = _leaving_times(np.where(outcomes.failed, upper, lower), outcomes, risk)
+        following = np.minimum(knots[np.minimum(np.searchsorted(knots, upper), len(knots) - 1)], leaving)
         passed = np.where(lower == upper, np.searchsorted(knots, lower), np.searchsorted(knots, lower, "right"))
         # The age -1 stands for "before the first knot", which may itself be 0.
         previous = np.append(-1.0, knots)[passed]
@@ -153,6 +161,21 @@ class Curves:
             "fall between the same two of its times. Only the probabilities at those times are tested, and a "
             "suspension between them is placed by interpolation. Give the curves at 20 times or more."
         ]
+
+
+def _leaving_times(times: FloatArray, outcomes: Outcomes, risk: FloatArray) -> FloatArray:
+    """When each unit might have been suspended had it not failed, by the Kaplan-Meier law of the suspensions.
+
+    The late digits of its time and risk serve as the random number, so the same data always give the same result.
+    """
+    stops, index = np.unique(times[~outcomes.failed], return_inverse=True)
+    left = np.bincount(index, outcomes.quantity[~outcomes.failed], len(stops))
+    reached = np.bincount(np.searchsorted(stops, times, "right"), outcomes.quantity, len(stops) + 1)
+    watched = np.cumsum(reached[:0:-1])[::-1].clip(1)
+    hazard = np.append(0.0, np.cumsum(-np.log1p(-np.minimum(left / watched, 1 - 1e-15))))
+    chances = (np.pi * 1e6 * (risk + times / max(times.max(), 1e-300))) % 1
+    drawn = hazard[np.searchsorted(stops, times)] - np.log1p(-chances)
+    return np.append(stops, np.inf)[np.searchsorted(hazard, drawn, "right") - 1]
 
 
 def curve_hazards(survival: FloatArray, first_row: int) -> FloatArray:
