@@ -131,14 +131,16 @@ class Curves:
         return np.where(np.abs(times - nearest) <= ROUNDING * nearest, nearest, times)
 
     def _at(self, hazards: FloatArray, ages: FloatArray, power: float) -> FloatArray:
-        """Each unit's hazard at its own ages. Between knots it grows as a power of time, as a Weibull law's does."""
-        knots, units = self.knots, np.arange(len(hazards))
+        """Each unit's hazard at its own age. Between knots it grows as a power of time, as a Weibull law's does."""
+        knots, after = self.knots, np.searchsorted(self.knots, ages)
+        found = np.where(ages < 0, 0.0, hazards[np.arange(len(ages)), after])
+        units = np.flatnonzero((ages >= 0) & (ages != knots[after]))
+        ages, after = ages[units], after[units]
 
         def knot(places: IntArray) -> tuple[FloatArray, FloatArray]:
             inside = places.clip(0, len(knots) - 1)
             return np.where(places < 0, 0.0, knots[inside]), np.where(places < 0, 0.0, hazards[units, inside])
 
-        after = np.searchsorted(knots, ages)
         (t0, h0), (t1, h1), (t2, h2) = knot(after - 1), knot(after), knot(after + 1)
         with np.errstate(all="ignore"):
             # Where the hazard starts from 0, the next piece lends its power.
@@ -146,8 +148,8 @@ class Curves:
             curved = h1 * (ages / t1) ** np.where(np.isfinite(powers) & (powers > 0), powers, power)
             share = (ages - t0) / (t1 - t0)
             straight = np.where(h1 < np.inf, h0 + share * (h1 - h0), h0 - np.log1p(-share))
-        between = np.where((h1 < np.inf) & ((h0 > 0) == (t0 > 0)) & (h1 > h0), curved, straight)
-        return np.where(ages < 0, 0.0, np.where(ages == t1, h1, between))
+        found[units] = np.where((h1 < np.inf) & ((h0 > 0) == (t0 > 0)) & (h1 > h0), curved, straight)
+        return found
 
     def _coarseness(self, outcomes: Outcomes) -> list[str]:
         seen = outcomes.exact & (outcomes.upper <= self.knots[-1])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reliagof.core.arrays import FloatArray
+from reliagof.core.arrays import FloatArray, IntArray
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.options import NONE, number, one_of
 from reliagof.core.result import GOFResult
@@ -23,6 +23,8 @@ _CORRECTIONS = NONE | one_of(
 )
 # So many replicates beyond the corrected level leave a simulated p-value there a relative error of about a third.
 _REPLICATES_IN_TAIL = 10
+# The arguments of estimators that may hold a value for each row.
+_SIZES = ("exposure", "trials", "r")
 
 
 def by_group(
@@ -45,7 +47,7 @@ def by_group(
         The columns that name a group. Rows where they are missing form a group too.
     estimator
         The model, such as ``WeibullGOF()``. It is copied. Its `n_jobs`, `random_state` and `verbose` apply to the
-        whole run.
+        whole run. An `exposure`, `trials` or `r` with a value for each row is split with the rows.
     alpha : float, default 0.05
         The level after correction.
     correction : str or None, default "holm"
@@ -72,15 +74,21 @@ def by_group(
     template = unfitted_copy(estimator)
     number(0, 1).check("alpha", alpha)
     _CORRECTIONS.check("correction", correction)
-    keys, parts = _split(as_table(frame), list(by) if isinstance(by, list | tuple) else [by])
+    frame = as_table(frame)
+    keys, parts, places = _split(frame, list(by) if isinstance(by, list | tuple) else [by])
     n_jobs, verbose, seed = template.n_jobs, template.verbose, to_seed(estimator.random_state)
     template.set_params(random_state=seed, verbose=False)
 
     outcomes: dict[int, Outcome] = {}
     models: dict[int, BaseGOF] = {}
-    for row, part in enumerate(parts):
+    by_row = {
+        name: np.asarray(sizes) for name in _SIZES if np.shape(sizes := getattr(template, name, 0)) == (len(frame),)
+    }
+    for row, (part, place) in enumerate(zip(parts, places, strict=True)):
         try:
-            models[row] = copy.copy(template).fit(part)
+            model = copy.copy(template)
+            vars(model).update({name: sizes[place] for name, sizes in by_row.items()})
+            models[row] = model.fit(part)
         except DATA_ERRORS as error:
             outcomes[row] = str(error)
     rows = list(models)
@@ -92,8 +100,8 @@ def by_group(
     return table
 
 
-def _split(frame: Any, by: list[Hashable]) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """The groups' names in order, and their other columns."""
+def _split(frame: Any, by: list[Hashable]) -> tuple[pd.DataFrame, list[pd.DataFrame], list[IntArray]]:
+    """The groups' names in order, their other columns, and the positions of their rows."""
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"frame must be a DataFrame, or a polars or Arrow table; got {type(frame).__name__}.")
     if not by or any(list(frame.columns).count(name) != 1 or by.count(name) > 1 for name in by):
@@ -105,7 +113,8 @@ def _split(frame: Any, by: list[Hashable]) -> tuple[pd.DataFrame, list[pd.DataFr
     codes = names.groupby(by, dropna=False, observed=True).ngroup().to_numpy()
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    return names.iloc[[rows[0] for rows in groups]].reset_index(drop=True), [data.iloc[rows] for rows in groups]
+    keys = names.iloc[[rows[0] for rows in groups]].reset_index(drop=True)
+    return keys, [data.iloc[rows] for rows in groups], groups
 
 
 def _tabulate(
