@@ -24,14 +24,20 @@ if TYPE_CHECKING:
     from reliagof.discrete import PowerSeriesGOF as PowerSeriesGOF
     from reliagof.exceptions import GOFWarning as GOFWarning
     from reliagof.exceptions import UnsuitedTestError as UnsuitedTestError
-    from reliagof.exponential import ExponentialGOF as ExponentialGOF
     from reliagof.io.reader import read as read
+    from reliagof.lifetimes.estimators import GammaGOF as GammaGOF
+    from reliagof.lifetimes.estimators import LogLogisticGOF as LogLogisticGOF
+    from reliagof.lifetimes.estimators import LognormalGOF as LognormalGOF
+    from reliagof.lifetimes.estimators import NormalGOF as NormalGOF
+    from reliagof.lifetimes.estimators import Weibull3GOF as Weibull3GOF
+    from reliagof.lifetimes.exponential.estimator import ExponentialGOF as ExponentialGOF
+    from reliagof.lifetimes.weibull.estimator import GumbelGOF as GumbelGOF
+    from reliagof.lifetimes.weibull.estimator import WeibullGOF as WeibullGOF
     from reliagof.plotting.page import write_report as write_report
     from reliagof.repairable import ARA1LLPGOF as ARA1LLPGOF
     from reliagof.repairable import NHPPGOF as NHPPGOF
     from reliagof.repairable import VirtualAgeGOF as VirtualAgeGOF
     from reliagof.validation import CalibrationGOF as CalibrationGOF
-    from reliagof.weibull import WeibullGOF as WeibullGOF
 
 # Names load on first use, so that the command line starts without SciPy or scikit-learn.
 _HOMES = {
@@ -41,19 +47,25 @@ _HOMES = {
     "CalibrationGOF": "validation",
     "Combination": "core.combination",
     "DiscreteWeibullGOF": "discrete",
-    "ExponentialGOF": "exponential",
+    "ExponentialGOF": "lifetimes.exponential.estimator",
     "GOFReport": "core.report",
     "GOFResult": "core.result",
     "GOFWarning": "exceptions",
+    "GammaGOF": "lifetimes.estimators",
     "GeometricGOF": "discrete",
+    "GumbelGOF": "lifetimes.weibull.estimator",
+    "LogLogisticGOF": "lifetimes.estimators",
+    "LognormalGOF": "lifetimes.estimators",
     "NegativeBinomialGOF": "discrete",
+    "NormalGOF": "lifetimes.estimators",
     "PoissonGOF": "discrete",
     "PowerSeriesGOF": "discrete",
     "NHPPGOF": "repairable",
     "Statistic": "core.statistic",
     "UnsuitedTestError": "exceptions",
     "VirtualAgeGOF": "repairable",
-    "WeibullGOF": "weibull",
+    "Weibull3GOF": "lifetimes.estimators",
+    "WeibullGOF": "lifetimes.weibull.estimator",
     "read": "io.reader",
     "write_report": "plotting.page",
 }

@@ -29,7 +29,7 @@ def client(tmp_path_factory):
         # Workers, and those that replace lost ones, then start with the library already imported.
         quick["worker.multiprocessing-method"] = "forkserver"
         with dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"}):
-            preload = ["distributed", "reliagof.power", "reliagof.validation", "reliagof.weibull"]
+            preload = ["distributed", "reliagof.power", "reliagof.validation", "reliagof.lifetimes.weibull"]
             distributed.utils.get_mp_context().set_forkserver_preload(preload)
     with (
         dask.config.set({f"distributed.{key}": value for key, value in (patient | quick).items()}),

@@ -56,11 +56,21 @@ def _size(what: str) -> dict[str, Any]:
     return {"type": _numbers_or_column, "metavar": "N|COLUMN", "help": f"{what}: {how}"}
 
 
-_RESOLUTION = {"resolution": {"type": float, "metavar": "STEP", "help": "the step to which the times were rounded"}}
+_STEP = {
+    "resolution": {
+        "type": float,
+        "metavar": "STEP",
+        "help": "the step to which the times were rounded; 0 takes them as exact (default: found in the data)",
+    }
+}
+ROUNDED = _STEP | {
+    "rounding": {"choices": ("up", "down", "nearest"), "help": "which way they were rounded (default: allow for each)"}
+}
+_SHAPE = {"shape": {"type": float, "help": "a shape known in advance, to be tested too"}}
 _SCALE = {"scale": {"type": float, "metavar": "MEAN", "help": "a mean life known in advance, to be tested too"}}
 _START = {"start": {"type": int, "choices": (0, 1), "help": "the smallest possible count (default: 1)"}}
 _P = {"p": {"type": float, "help": "a chance of failure per demand known in advance, to be tested too"}}
-_R = {"r": _size("the failures that end a count")}
+_R = {"r": _size("the failures that end a count (default: fitted)")}
 _TRIALS = {"trials": _size("trials per count")}
 _EXPOSURE = {"exposure": _size("the running time or other size behind each count")}
 _COEFFICIENTS = {"coefficients": {"type": _numbers, "metavar": "A0,A1,...", "help": "P(x) is A(x) theta^x, scaled"}}
@@ -74,16 +84,26 @@ _VIRTUAL_AGE = {
 }
 
 MODELS = {
-    "weibull": Model("WeibullGOF", "lifetimes", "Weibull lifetimes", _RESOLUTION),
-    "exponential": Model("ExponentialGOF", "lifetimes", "a constant failure rate", _SCALE | _RESOLUTION),
+    "weibull": Model("WeibullGOF", "lifetimes", "Weibull lifetimes", _SHAPE | ROUNDED),
+    "exponential": Model("ExponentialGOF", "lifetimes", "a constant failure rate", _SCALE | ROUNDED),
+    "lognormal": Model("LognormalGOF", "lifetimes", "lifetimes whose logarithms are normal", ROUNDED),
+    "log-logistic": Model("LogLogisticGOF", "lifetimes", "like the lognormal law, with heavier tails", ROUNDED),
+    "gamma": Model("GammaGOF", "lifetimes", "a failure rate that levels off", ROUNDED),
+    "normal": Model("NormalGOF", "lifetimes", "lifetimes spread evenly about their mean", ROUNDED),
+    "gumbel": Model("GumbelGOF", "lifetimes", "the smallest extreme value: steep wear-out", ROUNDED),
+    "weibull3": Model("Weibull3GOF", "lifetimes", "Weibull lifetimes after a failure-free period", ROUNDED),
     "geometric": Model("GeometricGOF", "counts", "a constant chance of failure per demand", _START | _P),
     "discrete-weibull": Model("DiscreteWeibullGOF", "counts", "demands to failure, with ageing or its reverse", _START),
     "beta-geometric": Model("BetaGeometricGOF", "counts", "demands to failure of units that differ", _START),
-    "negative-binomial": Model("NegativeBinomialGOF", "counts", "successes before the r-th failure", _R),
+    "negative-binomial": Model("NegativeBinomialGOF", "counts", "successes before the r-th failure", _R | _EXPOSURE),
     "binomial": Model("BinomialGOF", "counts", "failures in a known number of trials", _TRIALS),
     "poisson": Model("PoissonGOF", "counts", "events at a constant rate", _EXPOSURE),
     "power-series": Model("PowerSeriesGOF", "counts", "any power series law of counts", _COEFFICIENTS),
-    "nhpp": Model("NHPPGOF", "history", "repairs that leave a system as bad as old", _NHPP),
-    "ara1-llp": Model("ARA1LLPGOF", "history", "log-linear wear, set back by preventive maintenance", _CONDITION),
-    "virtual-age": Model("VirtualAgeGOF", "history", "imperfect corrective and preventive maintenance", _VIRTUAL_AGE),
+    "nhpp": Model("NHPPGOF", "history", "repairs that leave a system as bad as old", _NHPP | _STEP),
+    "ara1-llp": Model(
+        "ARA1LLPGOF", "history", "log-linear wear, set back by preventive maintenance", _CONDITION | _STEP
+    ),
+    "virtual-age": Model(
+        "VirtualAgeGOF", "history", "imperfect corrective and preventive maintenance", _VIRTUAL_AGE | _STEP
+    ),
 }

@@ -9,7 +9,7 @@ from reliagof.comparison.lifetimes import compare_lifetimes
 from reliagof.comparison.table import rank
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.discrete.hypothesis import CountHypothesis
-from reliagof.field.hypothesis import FieldHypothesis
+from reliagof.lifetimes.field import FieldHypothesis
 from reliagof.lifetimes.ordered import OrderedHypothesis
 from reliagof.repairable.hypothesis import HistoryHypothesis
 

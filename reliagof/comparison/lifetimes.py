@@ -9,7 +9,8 @@ from reliagof.comparison import generalized, laws, pairs
 from reliagof.comparison.sample import Law, LogSample
 from reliagof.comparison.search import fit_generalized, fit_pair, fit_simple
 from reliagof.comparison.table import FAILED, FITTED, Fit, Row, attempt
-from reliagof.field.hypothesis import FieldHypothesis
+from reliagof.lifetimes.field import FieldHypothesis
+from reliagof.lifetimes.laws.extreme_value import Exponential, Weibull
 from reliagof.lifetimes.ordered import OrderedHypothesis
 from reliagof.samples.lifetimes import Lifetimes
 
@@ -31,16 +32,16 @@ LAWS: tuple[type[Law], ...] = (
 
 
 def compare_lifetimes(own: OrderedHypothesis | FieldHypothesis) -> Iterator[Row]:
-    lifetimes, resolution = own.lifetimes, getattr(own, "resolution", None)
+    lifetimes = own.lifetimes
 
     def exponential() -> Fit:
-        return Fit.of(own if own.model == "exponential" else FieldHypothesis.exponential(lifetimes, resolution))
+        return Fit.of(own if own.model == "exponential" else FieldHypothesis(lifetimes, Exponential()))
 
     def weibull() -> Fit:
-        return Fit.of(own if own.model == "Weibull" else FieldHypothesis.weibull(lifetimes, resolution))
+        return Fit.of(own if own.model == "Weibull" else FieldHypothesis(lifetimes, Weibull()))
 
     if own.model not in ("exponential", "Weibull"):
-        yield Row(own.model, 0, Fit.of(own))
+        yield Row(own.model, own.law.n_params, Fit.of(own))
     yield attempt("exponential", 1, exponential)
     yield (base := attempt("Weibull", 2, weibull))
     if base.fit.status != FITTED:

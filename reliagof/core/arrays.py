@@ -92,3 +92,8 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     """The same array, locked because it is about to be shared."""
     array.flags.writeable = False
     return array
+
+
+def sums_by(groups: NDArray[Any], values: NDArray[Any], count: int = 0) -> FloatArray:
+    """The sum of the values in each group, for at least `count` groups."""
+    return np.bincount(groups, values, count).astype(float, copy=False)

@@ -1,1 +1,1 @@
-"""What the exponential and Weibull families share. Private."""
+"""Continuous lifetimes. A model is a law, a design and a scheme of observation, and none of them knows the others."""

@@ -5,20 +5,22 @@ how far they stray from their own fits.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from reliagof.core.arrays import FloatArray, IntArray, relative_logs, tail_sums
+from reliagof.core.arrays import FloatArray, IntArray, tail_sums
 from reliagof.core.engine import block_rows
 from reliagof.core.seeds import Stream, generator
-from reliagof.field.designs import design_for
-from reliagof.field.fitting import Fit, Model, maximum_likelihood
-from reliagof.field.sampler import FieldSampler, is_testable
-from reliagof.field.tables import POINT, UNBOUNDED, Tables
+from reliagof.lifetimes.batch import FieldBatch
+from reliagof.lifetimes.clocks import POINT, UNBOUNDED
+from reliagof.lifetimes.fitting import fit
+from reliagof.lifetimes.laws.base import FittedLaw, Law, columns
 from reliagof.lifetimes.ordered import OrderedHypothesis
-from reliagof.plotting.estimates import MAX_POINTS, FieldView, log_hazards, product_limit, shares_of
+from reliagof.lifetimes.schemes.sampler import FieldSampler, is_testable, observer_for
+from reliagof.lifetimes.tables import Tables
+from reliagof.plotting.estimates import MAX_POINTS, FieldView, product_limit, shares_of
 from reliagof.samples.lifetimes import OrderedSample
 
 DEFAULT_RESAMPLES = 999
@@ -98,70 +100,61 @@ def ordered_band(hypothesis: OrderedHypothesis, request: BandRequest) -> Band:
 
     Only the plotted failures are drawn. The others enter the fits, of the data too, as counts between them.
     """
-    sample, params = hypothesis.sample, hypothesis.params
-    known = getattr(hypothesis, "scale_is_known", False)
-    law = Model.KNOWN_EXPONENTIAL if known else Model(len(params))
-    positions = plotted_failures(sample)
+    sample, fitted = hypothesis.sample, hypothesis.fitted
+    law, positions = fitted.law, plotted_failures(sample)
     gaps = np.diff(sample.n_left + positions, prepend=-1, append=sample.n).astype(float)
 
-    def residuals(logs: FloatArray) -> tuple[FloatArray, Fit]:
-        fit = _fit_order_statistics(logs, np.diff(positions, prepend=-1), sample, law)
-        return fit.shape[:, None] * logs + fit.offset[:, None], fit
+    def residuals(x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        points = fit(law, _thinned(x, np.diff(positions, prepend=-1), sample), np.array(fitted.point))
+        return law.log_hazard(x, *columns(points)), points
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
         spacings = rng.standard_gamma(gaps, (size, len(gaps)))
         odds = np.cumsum(spacings, axis=1)[:, :-1] / tail_sums(spacings)[:, 1:]
-        return residuals(np.log(np.log1p(odds)))[0]
+        return residuals(fitted.inverse(np.log(np.log1p(odds))))[0]
 
-    observed, fit = residuals(log_hazards(hypothesis, sample.times[positions])[None])
+    observed, [point] = residuals(fitted.clock.read(sample.times[positions])[None])
     limits = np.array(envelope(_pool(observed, draw, len(gaps), request), request.level))
-    logs = np.log(params["scale"]) + (limits - fit.offset) / fit.shape / params.get("shape", 1.0)
-    (early, late), shares = _rising(*np.exp(logs.clip(-708, 709))), median_ranks(sample, positions)
+    times = FittedLaw(law, fitted.clock, tuple(point)).times(limits).clip(1e-307, 1e307)
+    (early, late), shares = _rising(*times), median_ranks(sample, positions)
     return Band((late, shares), (early, shares))
 
 
-def field_band(view: FieldView, law: Model, request: BandRequest) -> Band:
+def field_band(view: FieldView, law: Law, request: BandRequest) -> Band:
     """A range of shares at each checkpoint, by a parametric bootstrap on the scale that steadies their variance."""
     if not is_testable(view.tables, law)[0]:
         raise NoBandError("there are too few failures")
-    if len(view.checkpoints) <= law:
+    if len(view.checkpoints) <= law.n_params:
         raise NoBandError("the law can match any data seen at so few times")
     if view.overlapping and view.scheme.lifetimes.lower[~view.scheme.lifetimes.suspended].any():
-        request.size(view.scheme.lifetimes.n_failures)  # Before the design takes memory for each of them.
-    logs, fit = relative_logs(view.checkpoints, view.unit), maximum_likelihood(view.tables, law)
-    guess = float(fit.shape[0]), float(fit.offset[0])
-    sampler = FieldSampler(design_for(view.scheme, view.unit, *guess), law)
-
-    def fitted(fit: Fit) -> FloatArray:
-        return _angle(shares_of(fit.shape[:, None] * logs + fit.offset[:, None]))
+        request.size(view.scheme.lifetimes.n_failures)  # Before the observer takes memory for each of them.
+    x, fitted = view.clock.read(view.checkpoints), FittedLaw(law, view.clock, tuple(fit(law, view.tables)[0]))
+    sampler, log_hazards = FieldSampler(observer_for(view.scheme, fitted)), fitted.log_hazards_at(x)
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
-        tables = sampler.tables(rng, size)
-        own = maximum_likelihood(tables, law, guess)
-        if tables.widths is None:
-            return _on_own_clocks(tables, own, guess[0] * logs + guess[1])
-        return _angle(view.shares(tables)) - fitted(own)
+        batch = sampler.draw(rng, size)
+        if batch.exact:
+            return _on_own_clocks(batch, log_hazards)
+        return _angle(view.shares(batch.tables)) - _angle(shares_of(law.log_hazard(x, *columns(batch.points))))
 
-    observed = _angle(view.shares(view.tables)) - fitted(fit)
-    width = max(sampler.width, len(logs) ** 2 // 4 if view.overlapping else len(logs))
+    angles = _angle(shares_of(log_hazards))
+    observed = _angle(view.shares(view.tables)) - angles
+    width = max(sampler.width, len(x) ** 2 // 4 if view.overlapping else len(x))
     limits = np.array(envelope(_pool(observed, draw, width, request), request.level, lumpy=True))
-    lower, upper = _rising(*np.sin((fitted(fit) + limits).clip(0, np.pi / 2)) ** 2)
+    lower, upper = _rising(*np.sin((angles + limits).clip(0, np.pi / 2)) ** 2)
     if view.stepped:  # A step's corner falls between two checkpoints, on average half-way.
         lower[1:], upper[:-1] = (lower[1:] + lower[:-1]) / 2, (upper[1:] + upper[:-1]) / 2
     return Band((view.checkpoints, lower), (view.checkpoints, upper))
 
 
-def _on_own_clocks(tables: Tables, fit: Fit, checkpoints: FloatArray) -> FloatArray:
+def _on_own_clocks(batch: FieldBatch, checkpoints: FloatArray) -> FloatArray:
     """How far each table strays when its own fit reaches these log hazards, which hardly depends on the true law."""
-    shape, offset = fit.shape[:, None], fit.offset[:, None]
-    shares = product_limit(tables, checkpoints, shape * tables.ends + offset)
+    tables = batch.tables
+    shares = product_limit(tables, checkpoints, batch.y)
     # An estimate says nothing past its last suspension, so it is not left to fall behind there.
-    watched = np.where(shares[:, -1:] < 1, shape * _last_seen(tables)[:, None] + offset, np.inf)
+    last_seen = batch.law.log_hazard(np.maximum(tables.last_stop, tables.last_end)[:, None], *columns(batch.points))
+    watched = np.where(shares[:, -1:] < 1, last_seen, np.inf)
     return _angle(shares) - _angle(shares_of(np.minimum(checkpoints, watched)))
-
-
-def _last_seen(tables: Tables) -> FloatArray:
-    return np.maximum(tables.last_stop, np.where(tables.failed > 0, tables.ends, -np.inf).max(axis=1))
 
 
 def _rising(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -189,17 +182,12 @@ def _pool(
     return pool[fitted]
 
 
-def _fit_order_statistics(logs: FloatArray, counts: IntArray, sample: OrderedSample, law: Model) -> Fit:
-    """Fits to rows of sorted log-times, each of which stands for `counts` failures since the one before."""
-    if law is Model.KNOWN_EXPONENTIAL:
-        return Fit(np.ones(len(logs)), np.zeros(len(logs)))
-    ends = logs - logs[:, -1:]  # Tables share their times of suspension.
-    widths = np.where(counts > 1, np.maximum(np.diff(ends, prepend=ends[:, :1]), POINT), POINT)
+def _thinned(x: FloatArray, counts: IntArray, sample: OrderedSample) -> Tables:
+    """Rows of sorted times, each of which stands for `counts` failures since the one before."""
+    tables = Tables.of_order_statistics(x, sample.n_left, sample.n_right)
+    if counts.max() == 1:
+        return tables
+    widths = np.where(counts > 1, np.maximum(np.diff(x, prepend=x[:, :1]), POINT), POINT)
     if sample.n_left:
-        ends, widths = np.hstack([ends[:, :1], ends]), np.pad(widths, ((0, 0), (1, 0)), constant_values=UNBOUNDED)
-        counts = np.append(sample.n_left, counts)
-    failed = np.broadcast_to(counts.astype(float), ends.shape)
-    exact = not sample.n_left and counts.max() == 1
-    suspended = np.full((len(ends), 1), float(sample.n_right))
-    fit = maximum_likelihood(Tables(ends, None if exact else widths, failed, np.zeros(1), suspended), law)
-    return Fit(fit.shape, fit.offset - fit.shape * logs[:, -1])
+        widths, counts = np.pad(widths, ((0, 0), (1, 0)), constant_values=UNBOUNDED), np.append(sample.n_left, counts)
+    return replace(tables, widths=widths, failed=np.broadcast_to(counts.astype(float), widths.shape))

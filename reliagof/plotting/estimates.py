@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, lazy, relative_logs, tail_sums
-from reliagof.field.fitting import Model
-from reliagof.field.hypothesis import FieldHypothesis
-from reliagof.field.schemes import CURRENT_STATUS, GROUPED, RIGHT_CENSORED_SCHEMES, Lattice, Scheme
-from reliagof.field.tables import Tables
+from reliagof.core.arrays import FloatArray, lazy, tail_sums
+from reliagof.lifetimes.field import FieldHypothesis
 from reliagof.lifetimes.ordered import OrderedHypothesis
+from reliagof.lifetimes.schemes.recognition import CURRENT_STATUS, GROUPED, RIGHT_CENSORED_SCHEMES, Lattice, Scheme
+from reliagof.lifetimes.tables import Tables
 from reliagof.plotting.pooling import count_in_cells, pool_inspections, pool_suspensions
 from reliagof.plotting.turnbull import turnbull
 
@@ -54,7 +53,7 @@ def estimate_of(hypothesis: LifetimeHypothesis) -> Estimate:
 
 def log_hazards(hypothesis: LifetimeHypothesis, times: FloatArray) -> FloatArray:
     """The logarithm of the fitted cumulative hazard."""
-    return hypothesis.params.get("shape", 1.0) * relative_logs(times, hypothesis.params["scale"])
+    return hypothesis.fitted.log_hazards(times)
 
 
 def fitted_shares(hypothesis: LifetimeHypothesis, times: FloatArray) -> FloatArray:
@@ -108,11 +107,10 @@ class FieldView:
         self._ends = np.unique(ends[(ends > 0) & (ends < np.inf)])
         if len(self._ends) == 0:
             raise ValueError("These data show the share of failed units at no time, so there is nothing to plot.")
-        known = hypothesis.law is Model.KNOWN_EXPONENTIAL
-        self.unit = float(hypothesis.params["scale"] if known else self._ends[len(self._ends) // 2])
+        self.clock = hypothesis.fitted.clock
         self.checkpoints = self._turnbull_edges(scheme) if self.overlapping else self._spread_checkpoints(scheme)
         self.scheme = self._pooled(scheme)
-        self.tables = Tables.of(self.scheme.lifetimes, self.unit)
+        self.tables = Tables.of(self.scheme.lifetimes, self.clock)
 
     @property
     def stepped(self) -> bool:
@@ -121,7 +119,7 @@ class FieldView:
 
     def shares(self, tables: Tables) -> FloatArray:
         """Each table's estimate at the checkpoints."""
-        return (turnbull if self.overlapping else product_limit)(tables, relative_logs(self.checkpoints, self.unit))
+        return (turnbull if self.overlapping else product_limit)(tables, self.clock.read(self.checkpoints))
 
     @lazy
     def estimate(self) -> Estimate:
@@ -131,12 +129,12 @@ class FieldView:
         failed = ~lifetimes.suspended
         ends = lifetimes.upper[failed]
         starts = np.maximum(lifetimes.lower[failed], np.append(0.0, ends)[:-1])
-        shares = product_limit(self.tables, relative_logs(ends, self.unit))[0]
+        shares = product_limit(self.tables, self.clock.read(ends))[0]
         return Estimate(starts, ends, shares, lifetimes.quantity[failed].astype(float))
 
     def _spread_checkpoints(self, scheme: Scheme) -> FloatArray:
         """Times from well before the first failure is due until the last observation; on a grid, edges of its cells."""
-        params, grid, last = self._hypothesis.params, scheme.grid, self._ends[-1]
+        grid, last = scheme.grid, self._ends[-1]
         if isinstance(grid, np.ndarray) and len(grid) <= MAX_POINTS:
             return np.unique(np.minimum(grid, last))
         low, high = log_hazards(self._hypothesis, self._ends[[0, -1]])
@@ -145,7 +143,7 @@ class FieldView:
         angles = np.linspace(first_angle, last_angle, MAX_POINTS - 50)[1:-1]
         with np.errstate(all="ignore"):
             logs = np.append(np.log(-np.log1p(-(np.sin(angles) ** 2))), np.linspace(low, high, 50)[:-1])
-            times = np.exp(np.log(params["scale"]) + logs / params.get("shape", 1.0))
+            times = self._hypothesis.fitted.times(logs)
         times = np.append(times[(times > 1e-305) & (times < last)], last)
         if isinstance(grid, Lattice):
             times = grid.cells(times - grid.step / 100)[1]

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
 from reliagof.core.arrays import FloatArray
-from reliagof.field.hypothesis import FieldHypothesis
+from reliagof.lifetimes.field import FieldHypothesis
 from reliagof.plotting import style
 from reliagof.plotting.bands import (
     Band,

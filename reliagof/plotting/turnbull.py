@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray, row_mean
-from reliagof.field.tables import Tables
+from reliagof.lifetimes.tables import Tables
 
 _MAX_ROUNDS = 80
 _TOLERANCE = 1e-9

@@ -135,15 +135,17 @@ class Study:
         if isinstance(first.censoring, TypeII) and all(design.is_ordered() for design in designs):
             template = fit_template(self.model, first.n, first.censoring)
             if template is not None:
-                self._check_replicates(template.n_resamples)
-                error = 2 * np.sqrt(alphas * (1 - alphas) / template.n_resamples)
-                return SharedNull(template, specs, np.r_[alphas, alphas - error, alphas + error]), template.n_resamples
+                self._check_replicates(template._most_resamples)
+                error = 2 * np.sqrt(alphas * (1 - alphas) / template._most_resamples)
+                return SharedNull(
+                    template, specs, np.r_[alphas, alphas - error, alphas + error]
+                ), template._most_resamples
         enough = math.ceil(_REPLICATES_IN_TAIL / alphas.min()) - 1
-        model = clone(self.model).set_params(n_resamples=self.n_resamples or min(self.model.n_resamples, enough))
+        model = clone(self.model).set_params(n_resamples=self.n_resamples or min(self.model._most_resamples, enough))
         if model.method == "asymptotic":
             return SeparateNulls(model, specs, np.tile(alphas, 3)), 0
-        self._check_replicates(model.n_resamples)
-        return SeparateNulls(model, specs, np.tile(alphas, 3)), model.n_resamples
+        self._check_replicates(model._most_resamples)
+        return SeparateNulls(model, specs, np.tile(alphas, 3)), model._most_resamples
 
     def _check_replicates(self, n_resamples: int) -> None:
         if min(self.alphas) * (n_resamples + 1) < 1:

@@ -1,6 +1,7 @@
 """Lifetimes, each known exactly or to lie in an interval."""
 
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reliagof.samples.columns import MAX_ROWS, as_numbers, named_columns, refuse_non_finite, refuse_rows
+from reliagof.exceptions import warn
+from reliagof.samples.columns import MAX_ROWS, as_numbers, as_table, named_columns, refuse_non_finite, refuse_rows
 
 MAX_UNITS = 10**12
+LIFETIME_COLUMNS = ("time", "event", "lower", "upper", "quantity", "entry")
 
 COMPLETE = "complete"
 TYPE_II_RIGHT = "type-II right-censored"
@@ -43,20 +46,52 @@ class Lifetimes:
     """Distinct rows, sorted: `quantity` units failed after `lower` and no later than `upper`.
 
     Equal ends are an exact time, a lower end of 0 is left censoring and an infinite upper end right censoring.
+    `entry` is the age from which they were watched, and None if all were watched from new.
     """
 
     lower: Floats
     upper: Floats
     quantity: NDArray[np.int64]
+    entry: Floats | None = None
 
     @classmethod
-    def merged(cls, lower: Floats, upper: Floats, quantity: NDArray[np.int64]) -> "Lifetimes":
+    def merged(
+        cls, lower: Floats, upper: Floats, quantity: NDArray[np.int64], entry: Floats | None = None
+    ) -> "Lifetimes":
         """The one form that any order or grouping of the same units has."""
-        order = np.lexsort((upper, lower))
+        keys = [lower, upper] if entry is None or not entry[quantity > 0].any() else [lower, upper, entry]
+        order = np.lexsort(keys[::-1])
         order = order[quantity[order] > 0]
-        lower, upper = lower[order], upper[order]
-        starts = np.flatnonzero(np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])))
-        return cls(lower[starts], upper[starts], np.add.reduceat(quantity[order], starts))
+        keys = [key[order] for key in keys]
+        starts = np.flatnonzero(np.append(True, np.logical_or.reduce([key[1:] != key[:-1] for key in keys])))
+        lower, upper, *entries = (key[starts] for key in keys)
+        return cls(lower, upper, np.add.reduceat(quantity[order], starts), *entries)
+
+    def with_ends(self, lower: Floats, upper: Floats) -> "Lifetimes":
+        """The same units, with other ends."""
+        return self.merged(lower, upper, self.quantity, self.entry)
+
+    def informative(self) -> "Lifetimes":
+        """Without the units that were suspended as soon as they were seen."""
+        idle = self.suspended & (self.lower <= self.entries)
+        if idle.all():
+            raise ValueError("Every unit was suspended at time 0 or on entry, so the data say nothing of any lifetime.")
+        return self.merged(self.lower, self.upper, self.quantity * ~idle, self.entry) if idle.any() else self
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The table that `as_lifetimes` takes back."""
+        timed = (self.exact | self.suspended).all()
+        columns = {"time": self.lower, "event": self.exact} if timed else {"lower": self.lower, "upper": self.upper}
+        return {**columns, "quantity": self.quantity, **({} if self.entry is None else {"entry": self.entry})}
+
+    @property
+    def entries(self) -> Floats:
+        return np.zeros(len(self.lower)) if self.entry is None else self.entry
+
+    @property
+    def has_instant_failures(self) -> bool:
+        """Whether some unit failed at age 0 or on entry, which only rounding can explain."""
+        return bool(self.upper[0] == 0 if self.entry is None else (self.upper <= self.entry).any())
 
     @property
     def exact(self) -> NDArray[np.bool_]:
@@ -80,12 +115,13 @@ class Lifetimes:
         units, failures = self.n_units, self.n_failures
         facts = {"units": units, "failures": failures, "suspensions": units - failures}
         inexact = failures - int(self.quantity[self.exact].sum())
-        return facts | {"failures_in_intervals": inexact} if inexact else facts
+        late = 0 if self.entry is None else int(self.quantity[self.entry > 0].sum())
+        return facts | {key: n for key, n in (("failures_in_intervals", inexact), ("late_entries", late)) if n}
 
     def ordered(self) -> OrderedSample | None:
         """The sample as order statistics, if it is complete or type-II censored."""
         exact = self.exact
-        if not exact.any():
+        if not exact.any() or self.entry is not None:
             return None
         times, counts = self.lower[exact], self.quantity[exact]
         left = (self.lower == 0) & (self.upper == times[0])
@@ -98,43 +134,88 @@ class Lifetimes:
         return OrderedSample(np.repeat(times, counts), n_left, n_right)
 
 
-def as_lifetimes(data: Any, event: Any = None, resolution: float | None = None) -> Lifetimes:
-    """Check what a user gave: times, a table or a `scipy.stats.CensoredData`.
+def as_lifetimes(data: Any, event: Any = None, entry: Any = None) -> Lifetimes:
+    """Check what a user gave: times, a table or a `scipy.stats.CensoredData`."""
+    rows = lifetime_rows(data, event, entry)
+    return Lifetimes.merged(rows.lower, rows.upper, rows.quantity, rows.entry)
 
-    With a `resolution` h, a failure time x stands for the interval from max(0, x - h/2) to x + h/2.
-    """
-    columns = _columns(data)
-    if event is not None:
-        if "event" in columns or "time" not in columns:
-            raise ValueError("These data already say which units failed, so event= must be left out.")
-        columns["event"] = event
+
+def lifetime_rows(data: Any, event: Any = None, entry: Any = None) -> Lifetimes:
+    """The same, with the rows as they were given: neither sorted nor merged."""
+    columns = _columns(as_table(data))
+    if event is not None and ("event" in columns or "time" not in columns):
+        raise ValueError("These data already say which units failed, so event= must be left out.")
+    if entry is not None and ("entry" in columns or _is_censored_data(data)):
+        raise ValueError("Give the ages at entry once, as a column of the table that holds the times.")
+    columns |= {name: values for name, values in (("event", event), ("entry", entry)) if values is not None}
+    _refuse_shuffled(columns)
     numbers = {name: as_numbers(values, name, flags=name == "event") for name, values in columns.items()}
     lengths = {name: len(values) for name, values in numbers.items()}
     if len(set(lengths.values())) > 1:
         raise ValueError(f"The columns differ in length: {lengths}.")
-    zeros_allowed = resolution is not None
-    lower, upper = (_from_times if "time" in numbers else _from_intervals)(numbers, zeros_allowed)
-    quantity = _quantities(numbers.get("quantity"), len(lower))
-    if resolution is not None:
-        exact = lower == upper
-        lower = np.where(exact, np.maximum(0, lower - resolution / 2), lower)
-        upper = np.where(exact, upper + resolution / 2, upper)
-    return Lifetimes.merged(lower, upper, quantity)
+    lower, upper = (_from_times if "time" in numbers else _from_intervals)(numbers)
+    quantity, entries = _quantities(numbers.get("quantity"), len(lower)), numbers.get("entry")
+    if entries is not None:
+        refuse_non_finite(entries, "entry")
+        refuse_rows(entries < 0, entries, "entry must not be negative", "It is 0 for a unit watched from new.")
+        lower = np.where((lower == 0) & (upper > 0) & (upper < np.inf), entries, lower)
+        advice = "It is the unit's age when it was first watched, and the time is its age when it was last."
+        refuse_rows((entries > lower) | (entries > upper), entries, "entry must come before the time", advice)
+    return Lifetimes(lower, upper, quantity, entries)
+
+
+def event_flags(data: Any, y: Any, event: Any) -> Any:
+    """The flags, from `event` or else from a `y` that holds only 0 and 1."""
+    if y is None or event is not None:
+        return event
+    names = {str(name).strip().lower() for name in getattr(data, "columns", ())}
+    if not names & {"event", "upper"} and not _is_censored_data(data):
+        with suppress(TypeError, ValueError):
+            if np.isin(as_numbers(y, "y", flags=True), (0, 1)).all():
+                return y
+    warn("y is not used. If it says which units failed, give 1 and 0 as event=; or give a table with quantity.")
+    return None
+
+
+def refuse_instant_failures(lifetimes: Lifetimes) -> None:
+    """A failure at age 0, or at the age of entry, has no chance under any law."""
+    if not lifetimes.has_instant_failures:
+        return
+    advice = "If times were rounded, give their step as resolution."
+    if zeros := lifetimes.quantity[lifetimes.upper == 0].sum():
+        raise ValueError(
+            f"Times must be positive, but some are zero: {zeros:,} of the failures. {advice} If those units were "
+            "dead on arrival, leave them out."
+        )
+    ages = lifetimes.upper[lifetimes.upper <= lifetimes.entries]
+    raise ValueError(f"entry must come before the time, but a unit failed at its entry, {ages[0]:g}. {advice}")
+
+
+def _refuse_shuffled(columns: dict[str, Any]) -> None:
+    """Columns are paired by position, so Series that hold the same labels in another order were not meant so."""
+    first, *others = [values.index for values in columns.values() if isinstance(values, pd.Series)] or [None]
+    if any(not index.equals(first) and len(index) == len(first) and index.isin(first).all() for index in others):
+        raise ValueError(
+            "The Series have the same index in different orders. Put them in one DataFrame to pair them by index, or "
+            "give arrays to pair them by position."
+        )
+
+
+def _is_censored_data(data: Any) -> bool:
+    stats = sys.modules.get("scipy.stats")
+    return stats is not None and isinstance(data, stats.CensoredData)
 
 
 def _columns(data: Any) -> dict[str, Any]:
-    stats = sys.modules.get("scipy.stats")
-    if stats is not None and isinstance(data, stats.CensoredData):
+    if _is_censored_data(data):
         return _censored_data_columns(data)
-    if isinstance(data, dict):
-        data = pd.DataFrame(data)
     if not isinstance(data, pd.DataFrame) or data.shape[1] == 1:
         return {"time": data}
-    columns = named_columns(data, ("time", "event", "lower", "upper", "quantity"))
-    if set(columns) - {"quantity"} not in ({"time"}, {"time", "event"}, {"lower", "upper"}):
+    columns = named_columns(data, LIFETIME_COLUMNS)
+    if set(columns) - {"quantity", "entry"} not in ({"time"}, {"time", "event"}, {"lower", "upper"}):
         raise ValueError(
             "A table of lifetimes has the column time, with event if some units are still running, or else "
-            f"the columns lower and upper; either may have quantity. This one has {list(data.columns)}."
+            f"the columns lower and upper; either may have quantity and entry. This one has {list(data.columns)}."
         )
     return columns
 
@@ -148,13 +229,10 @@ def _censored_data_columns(data: Any) -> dict[str, Any]:
     }
 
 
-def _from_times(columns: dict[str, Floats], zeros_allowed: bool) -> tuple[Floats, Floats]:
+def _from_times(columns: dict[str, Floats]) -> tuple[Floats, Floats]:
     times = columns["time"]
     refuse_non_finite(times, "time")
     refuse_rows(times < 0, times, "Times must be positive, but some are negative")
-    if not zeros_allowed:
-        advice = "If times were rounded, give their step as resolution."
-        refuse_rows(times == 0, times, "Times must be positive, but some are zero", advice)
     if "event" not in columns:
         return times, times
     event = columns["event"]
@@ -162,7 +240,7 @@ def _from_times(columns: dict[str, Floats], zeros_allowed: bool) -> tuple[Floats
     return times, np.where(event == 1, times, np.inf)
 
 
-def _from_intervals(columns: dict[str, Floats], zeros_allowed: bool) -> tuple[Floats, Floats]:
+def _from_intervals(columns: dict[str, Floats]) -> tuple[Floats, Floats]:
     lower, upper = columns["lower"], columns["upper"]
     lower = np.where(np.isnan(lower) | (lower == -np.inf), 0.0, lower)
     upper = np.where(np.isnan(upper), np.inf, upper)
@@ -171,9 +249,6 @@ def _from_intervals(columns: dict[str, Floats], zeros_allowed: bool) -> tuple[Fl
     refuse_rows((lower < 0) | (upper < 0), ends, "Times must be positive, but some are negative")
     refuse_rows(lower > upper, ends, "lower must not exceed upper")
     refuse_rows((lower == 0) & (upper == np.inf), ends, "Some rows have neither end", "Remove them.")
-    if not zeros_allowed:
-        advice = "If times were rounded, give their step as resolution."
-        refuse_rows(upper == 0, ends, "Times must be positive, but some are zero", advice)
     return lower, upper
 
 

@@ -10,11 +10,11 @@ from reliagof.core.combination import Test
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.core.statistic import BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
-from reliagof.exponential.hypothesis import ExponentialHypothesis
-from reliagof.exponential.statistics import catalog
-from reliagof.field.fitting import Model
-from reliagof.field.hypothesis import FieldHypothesis
-from reliagof.lifetimes.advice import few_failures_caution, rounding_caution
+from reliagof.lifetimes.advice import are_ties_misleading, few_failures_caution
+from reliagof.lifetimes.exponential.hypothesis import ExponentialHypothesis
+from reliagof.lifetimes.exponential.statistics import catalog
+from reliagof.lifetimes.field import FieldHypothesis
+from reliagof.lifetimes.laws.extreme_value import GivenExponential
 from reliagof.samples.columns import MAX_ROWS
 from reliagof.samples.lifetimes import Lifetimes
 from reliagof.validation.predictions import Predictions
@@ -36,8 +36,8 @@ def pooled_hypothesis(predictions: Predictions) -> Hypothesis:
     """Exact where the residuals are complete or type-II censored, and bootstrapped otherwise."""
     lifetimes = _placed(predictions)
     if (sample := lifetimes.ordered()) is None:
-        return _CensoredCalibration(predictions, lifetimes, Model.KNOWN_EXPONENTIAL, None, 1.0)
-    return _OrderedCalibration(predictions, lifetimes, sample, 1.0)
+        return _CensoredCalibration(predictions, lifetimes, GivenExponential(1.0))
+    return _OrderedCalibration(predictions, lifetimes, GivenExponential(1.0), sample)
 
 
 def _placed(predictions: Predictions) -> Lifetimes:
@@ -66,7 +66,7 @@ class _Calibration(Hypothesis):
         cautions = [few_failures_caution(self._residuals)]
         predictions = self._predictions
         as_given = not (predictions.in_intervals or predictions.n_impossible)
-        if as_given and rounding_caution(self._residuals, 1.0):
+        if as_given and are_ties_misleading(self._residuals.quantity[self._residuals.exact]):
             cautions.append(
                 "Many failures share a predicted survival. Such ties make tests reject a true model too often: "
                 "give the predictions unrounded; and for times in whole periods, survival_before or the curves."
@@ -83,7 +83,7 @@ class _Calibration(Hypothesis):
 class _OrderedCalibration(_Calibration, ExponentialHypothesis):
     def vet_test(self, test: Test) -> None:
         try:
-            self.refuse_if_blind(test)
+            super().vet_test(test)
         except UnsuitedTestError:
             raise UnsuitedTestError(
                 f"{test.label} cannot see predictions that are all too optimistic or all too pessimistic. "

@@ -4,9 +4,9 @@ import surpyval
 from surpyval.diagnostics.univariate import bootstrap
 
 from reliagof import WeibullGOF, datasets
-from reliagof.lifetimes.advice import rounding_caution
+from reliagof.samples.grids import find_grid
 from reliagof.samples.lifetimes import as_lifetimes
-from tests.field import observe
+from tests.lifetimes import observe
 
 
 def fresh(data, n_resamples, statistic="auto", **settings):
@@ -49,6 +49,6 @@ def test_scaling_and_memory(bench, scheme):
 def test_the_search_for_rounding_is_cheap(bench, n):
     times = np.round(np.random.default_rng(0).weibull(2, n) + 0.1, 1 if n == 50 else 5)
     lifetimes = as_lifetimes(times)
-    search = bench.seconds(lambda: rounding_caution(lifetimes, 1.0, 2.0), 20)
+    search = bench.seconds(lambda: find_grid(lifetimes.lower, lifetimes.quantity.astype(float)), 20)
     test = bench.seconds(lambda: WeibullGOF("ad", n_resamples=9999 if n == 50 else 99).fit(times).test(), 3)
     bench.record(f"Tied times, n = {n:,}: the search for rounding, as a share of a test", search / test, at_most=0.1)

@@ -5,10 +5,10 @@ from scipy import stats
 from reliagof import WeibullGOF
 from reliagof.core.cache import NULL_CACHE
 from reliagof.core.engine import block_rows
+from reliagof.lifetimes.weibull.batch import WeibullBatch
+from reliagof.lifetimes.weibull.statistics import catalog
 from reliagof.power import power_study
 from reliagof.power.alternatives.lifetimes import KRIT_20
-from reliagof.weibull.batch import WeibullBatch
-from reliagof.weibull.statistics import catalog
 
 STUDIED = (
     "ad cm ks watson ls spp z2 r2_ejg sb ok st3 st4 msf ts los los_cm kl cq_star ew_wald gg1_lr gg2_lr mo_wald mw_wald "

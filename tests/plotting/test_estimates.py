@@ -5,13 +5,14 @@ import pytest
 from scipy import stats
 
 from reliagof import ExponentialGOF, WeibullGOF, datasets
-from reliagof.field.tables import Tables
-from reliagof.lifetimes.kaplan_meier import kaplan_meier
+from reliagof.lifetimes.clocks import Clock
+from reliagof.lifetimes.tables import Tables
 from reliagof.plotting.ageing import kernel_hazard
 from reliagof.plotting.bands import envelope
 from reliagof.plotting.estimates import FieldView, estimate_of
 from reliagof.plotting.turnbull import turnbull
-from tests.field import observe
+from tests.lifetimes import observe
+from tests.support.kaplan_meier import kaplan_meier
 
 CENSORING = observe.Censoring.of(observe.weibull(1.5), 0.3)
 
@@ -67,7 +68,7 @@ def test_overlapping_intervals_reach_the_likelihood_of_turnbulls_iteration(seed)
     masses = np.full(13, 1 / 13)
     for _ in range(5000):
         masses *= (covers / (covers @ masses)[:, None]).mean(axis=0)
-    shares = turnbull(Tables.of(observe.as_read(lower, upper), 1.0), np.log(edges))[0]
+    shares = turnbull(Tables.of(observe.as_read(lower, upper), Clock(1.0)), np.log(edges))[0]
     found = np.diff(shares, prepend=0, append=1)
     assert np.log(covers @ found).sum() == pytest.approx(np.log(covers @ masses).sum(), abs=1e-4)
 

@@ -20,7 +20,7 @@ from reliagof.plotting.probability import gather
 from reliagof.plotting.style import number
 from tests.contract.case import rescale_times
 from tests.contract.cases import discrete, exponential, field, repairable, weibull
-from tests.field import observe
+from tests.lifetimes import observe
 from tests.plotting.geometry import assert_legible, drawn, is_inside, legend, tick_labels
 
 CASES = [case for family in (weibull, exponential, field, discrete, repairable) for case in family.CASES]

@@ -79,7 +79,7 @@ def test_what_is_not_used_is_warned_of():
     with pytest.warns(GOFWarning, match="serial"):
         WeibullGOF().fit(pd.DataFrame({"time": TIMES, "serial": range(7)}))
     with pytest.warns(GOFWarning, match="event="):
-        WeibullGOF().fit(TIMES, EVENTS)
+        WeibullGOF().fit(TIMES, range(7))
     with pytest.warns(GOFWarning, match="quantity"):
         PoissonGOF().fit([0, 1, 2], [50, 30, 15])
 

@@ -6,7 +6,7 @@ import pytest
 from reliagof import ExponentialGOF, WeibullGOF
 from reliagof.plotting.bands import BandRequest
 from reliagof.plotting.probability import gather
-from tests.field import observe
+from tests.lifetimes import observe
 from tests.plotting.geometry import is_inside
 from tests.support.levels import margin
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from reliagof import ExponentialGOF
-from reliagof.exponential.batch import ExponentialBatch
-from reliagof.exponential.statistics import catalog
+from reliagof.lifetimes.exponential.batch import ExponentialBatch
+from reliagof.lifetimes.exponential.statistics import catalog
 from tests.support.exponential import EDF_LABELS, FITTED_LABELS, SCALE_LABELS, censored, fitted, plain_null, pvalues
 from tests.support.levels import margin, rejection_rates
 

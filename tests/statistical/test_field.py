@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from reliagof import WeibullGOF
-from tests.field import observe
-from tests.field.observe import rounded
-from tests.field.rates import percent_rejected, pvalues
+from tests.lifetimes import observe
+from tests.lifetimes.observe import rounded
+from tests.lifetimes.rates import percent_rejected, pvalues
 from tests.support.levels import margin
 
 LOW, HIGH = 3.5, 6.5

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from reliagof import WeibullGOF
+from reliagof.lifetimes.weibull.statistics import catalog
 from reliagof.power import power_study
 from reliagof.power.censoring import TypeII
-from reliagof.weibull.statistics import catalog
 from tests.support.levels import margin, rejection_rates
 
 SEED = 20_261

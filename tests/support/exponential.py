@@ -5,9 +5,9 @@ import pandas as pd
 
 from reliagof import ExponentialGOF
 from reliagof.core.combination import Calibrated
-from reliagof.exponential.batch import ExponentialBatch, KnownScaleBatch
-from reliagof.exponential.statistics import catalog
-from reliagof.exponential.statistics.transforms import Formula
+from reliagof.lifetimes.exponential.batch import ExponentialBatch, KnownScaleBatch
+from reliagof.lifetimes.exponential.statistics import catalog
+from reliagof.lifetimes.exponential.statistics.transforms import Formula
 
 LABELS = [entry.name for entry in catalog if isinstance(entry.function, Formula)]
 FITTED_LABELS = [label for label in LABELS if label != "mttf"]

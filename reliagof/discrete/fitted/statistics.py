@@ -147,7 +147,7 @@ def _weibull_law(batch: FittedBatch, *, u: float | None) -> Law:
 
 @weibull_catalog.register(smirnov.LABEL, side="upper", law=_weibull_law, **_SMIRNOV)
 def weibull_smirnov_transform(batch: FittedBatch, *, u: float | None = None) -> FloatArray:
-    from reliagof.weibull.fitting import maximum_likelihood
+    from reliagof.core.weibull import maximum_likelihood
 
     logs = np.log(smirnov.spread_hazards(batch, batch.law, u))
     logs -= row_mean(logs)[:, None]

@@ -1,6 +1,0 @@
-"""The catalogue of the exponential family."""
-
-from reliagof.core.catalog import Catalog
-from reliagof.field.statistics import exponential_catalog
-
-catalog = Catalog(exponential_catalog)
