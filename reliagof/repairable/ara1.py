@@ -85,8 +85,10 @@ class LogLinearHypothesis(PoissonHypothesis):
             )
         self._shares = SegmentShares(self._tested, self._test_fit.b, self._test_fit.log_masses)
         # The bootstrap treats every end as fixed, which misleads once many were set by a failure.
-        self.methods = ("conditional", "bootstrap") if n_terminal <= max(1, self.n_obs / 20) else ("conditional",)
-        if histories.broken and not self._at_pm:  # Much of the evidence then lies in the counts of the spells.
+        self.methods = ("conditional",) if self._are_many(n_terminal) else ("conditional", "bootstrap")
+        if self._has_downtime:
+            self.methods = ("bootstrap",)
+        elif histories.broken and not self._at_pm:  # Much of the evidence then lies in the counts of the spells.
             self.methods = self.methods[::-1]
 
         log_total, self._means, self._information = fit.curvature()

@@ -37,12 +37,19 @@ class PoissonHypothesis(HistoryHypothesis):
         self._free = ~histories.terminal
         self._segments = Segments.cut(histories, self.unit, at_pm=self._at_pm)
         self._tested = self._segments.keeping(self._free)
-        if self._tested.at_ends.all() and len(histories.spells) == len(histories.names):
+        pauses = np.count_nonzero(~histories.spells.lasts[histories.stopped_spells()])
+        self._has_downtime = self._are_many(pauses)
+        """Whether failures begin the gaps in observation, so that a spell's count and length are not free."""
+        if self._tested.at_ends.all() and not self._has_downtime:
             raise ValueError(
                 "The fit has no finite maximum, and nothing is left to test: every failure comes at the very end "
                 f"of observation{' or at a preventive action' if self._at_pm else ''}. Give the times of the failures "
                 "themselves, not of the visits that found them."
             )
+
+    def _are_many(self, failures: int | np.integer) -> bool:
+        """Whether so many failures are more than a test can overlook."""
+        return bool(failures > max(1, self.n_obs / 20))
 
     @abstractmethod
     def _observed_times(self) -> HistoryBatch:

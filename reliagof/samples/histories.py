@@ -85,6 +85,8 @@ class Spans:
 
     def union(self) -> "Spans":
         """With those that touch or overlap joined into one."""
+        if self.lasts.all():
+            return self
         reach = pd.Series(self.stops).groupby(self.systems).cummax().to_numpy()
         closing = self.lasts | (reach < np.append(self.starts[1:], 0.0))
         return Spans(self.systems[closing], self.starts[np.append(True, closing[:-1])], reach[closing])
