@@ -1,7 +1,7 @@
 """The two families of intensity. Each is a level times a function of age that has one parameter, its form."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ from reliagof.core.arrays import FloatArray
 from reliagof.repairable import truncated
 
 Values = FloatArray | float
+Peaks = Callable[[FloatArray], FloatArray]
+"""For each of some logs, the largest of those that it will be summed with."""
 
 
 class Slopes(NamedTuple):
@@ -54,6 +56,18 @@ class Intensity(ABC):
     def mass_slopes(self, form: FloatArray, age: FloatArray, width: FloatArray) -> Slopes:
         """Of `log_mass`."""
 
+    def masses(self, form: FloatArray, age: FloatArray, width: FloatArray, peaks: Peaks) -> tuple[FloatArray, Slopes]:
+        """The integrals of `log_mass` with their own derivatives, all divided by exp(``peaks(some logs)``)."""
+        log_masses, of_log = self.log_mass(form, age, width), self.mass_slopes(form, age, width)
+        mass = np.exp(log_masses - peaks(log_masses))
+        return mass, Slopes(
+            mass * of_log.form,
+            mass * of_log.age,
+            mass * (of_log.form_form + of_log.form * of_log.form),
+            mass * (of_log.form_age + of_log.form * of_log.age),
+            mass * (of_log.age_age + of_log.age * of_log.age),
+        )
+
     @abstractmethod
     def to_params(self, level: float, form: float, unit: float) -> dict[str, float]:
         """The user's parameters, from those for times divided by `unit`."""
@@ -82,8 +96,9 @@ class PowerLaw(Intensity):
     def wait(self, form: Values, age: FloatArray, log_mass: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             log_power = log_mass + np.log(form)
-            growth = np.logaddexp(0, log_power - form * np.log(age)) / form
-            return np.where(age > 0, age * np.expm1(growth), np.exp(log_power / form))
+            # The ratio of the new mass to that up to `age`. Where it is vast, the age plays no part.
+            ratio = np.exp(log_power - form * np.log(age))
+            return np.where(ratio < 1e300, age * np.expm1(np.log1p(ratio) / form), np.exp(log_power / form) - age)
 
     def rate_slopes(self, form: FloatArray, age: FloatArray) -> Slopes:
         inverse = 1 / age
@@ -104,6 +119,24 @@ class PowerLaw(Intensity):
             form_form=form**-2 - by_form * (span + by_form),
             form_age=far - by_age + form * by_age * (span + by_form),
             age_age=form * (by_age * (near + far - form * (shrinkage + by_age)) - far * far),
+        )
+
+    def masses(self, form: FloatArray, age: FloatArray, width: FloatArray, peaks: Peaks) -> tuple[FloatArray, Slopes]:
+        # Differences of powers cost a third as much. They lose digits only in masses that are small beside their sum.
+        used, end = age > 0, age + width
+        start = age + end * ~used
+        log_end, log_start = np.log(end), np.log(start)
+        shift = peaks(exponent := form * log_end)
+        far, near = np.exp(exponent - shift), np.exp(form * log_start - shift) * used
+        far_log, near_log, far_rate, near_rate = far * log_end, near * log_start, far / end, near / start
+        mass = (far - near) / form
+        by_form = (far_log - near_log - mass) / form
+        return mass, Slopes(
+            form=by_form,
+            age=far_rate - near_rate,
+            form_form=(far_log * log_end - near_log * log_start - 2 * by_form) / form,
+            form_age=far_rate * log_end - near_rate * log_start,
+            age_age=(form - 1) * (far_rate / end - near_rate / start),
         )
 
     def to_params(self, level: float, form: float, unit: float) -> dict[str, float]:

@@ -82,6 +82,15 @@ class Segments:
         return run_starts(self.samples)
 
     @lazy
+    def lengths(self) -> IntArray:
+        """Each sample's number of segments."""
+        return np.diff(self.sample_firsts, append=len(self.systems))
+
+    def spread(self, by_sample: FloatArray) -> FloatArray:
+        """Each segment's copy of its sample's value."""
+        return np.repeat(by_sample, self.lengths)
+
+    @lazy
     def system_firsts(self) -> IntArray:
         """Each system's first segment."""
         return run_starts(self.systems)
@@ -123,7 +132,7 @@ class Segments:
 
     def take(self, samples: IntArray) -> "Segments":
         """Some of the samples, each as often as it is named."""
-        lengths, counts = np.diff(self.sample_firsts, append=len(self.systems))[samples], self.n_failures[samples]
+        lengths, counts = self.lengths[samples], self.n_failures[samples]
         firsts = self.sample_firsts[samples]
         segments = _ranges(firsts, lengths)
         failures = _ranges((np.cumsum(self.n_failures) - self.n_failures)[samples], counts)

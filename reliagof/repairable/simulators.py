@@ -146,7 +146,7 @@ def simulate_brown_proschan(
     plan, rng = schedule.plan(unit, at_pm=True), _generator(random_state)
     spared = (rng.random(len(plan.widths)) >= values["p"]) & (plan.closers != END)
     ages = Ageing(spared * 1.0, spared * 1.0).ages(plan.widths)
-    truth = AgeFit(np.array([level]), np.array([form]), np.empty((1, 0)))
+    truth = AgeFit(np.array([form]), np.empty((1, 0)), np.array([level]))
     return schedule.table(draw_minimal_repairs(rng, model, truth, plan, schedule.quotas, ages), unit)
 
 
@@ -156,7 +156,7 @@ def _simulate(
     level, form, unit = _settle(
         model.intensity, values, dict.fromkeys(rhos, number() if model.is_ara1_llp else _SHARE), schedule
     )
-    truth = AgeFit(np.array([level]), np.array([form]), 1 - np.array([[values[name] for name in rhos]], dtype=float))
+    truth = AgeFit(np.array([form]), 1 - np.array([[values[name] for name in rhos]], dtype=float), np.array([level]))
     plan = schedule.plan(unit, at_pm=model.pm != ABAO)
     return schedule.table(draw_histories(_generator(random_state), model, truth, plan, schedule.quotas), unit)
 

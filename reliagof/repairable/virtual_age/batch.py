@@ -12,81 +12,100 @@ import numpy as np
 from reliagof.core.arrays import FloatArray, IntArray, lazy
 from reliagof.core.edf import Uniforms
 from reliagof.core.statistic import RaggedBatch
-from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, TINY, Distance, Tally
+from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, Distance, Tally
 from reliagof.repairable.segments import Segments, run_starts
 from reliagof.repairable.statistics import build_catalog
-from reliagof.repairable.virtual_age.model import AgeFit, AgeModel
+from reliagof.repairable.virtual_age.exposure import ENTERS, FAILS, LEAVES, Points, Readings, time_on_test
+from reliagof.repairable.virtual_age.model import ABAO, AgeForm, AgeModel
 
 GAP = "gap"
 catalog = build_catalog(PARAMETRIC, SEGMENT, AGE, GAP, counts_vary=True)
-
-# A failure at the largest reading is 1 by construction, but for rounding, and is left out.
-_BELOW_ONE = 1 - 1e-10
-
-Readings = tuple[IntArray, FloatArray]
-"""The samples of some points, in order, and the clock's readings at them."""
 
 
 class Residuals:
     """Samples with their fits."""
 
-    def __init__(self, model: AgeModel, segments: Segments, fit: AgeFit) -> None:
+    def __init__(self, model: AgeModel, segments: Segments, fit: AgeForm) -> None:
         self.size, self._segments, self._intensity = segments.size, segments, model.intensity
-        self._levels, self._forms = fit.level[segments.samples], fit.form[segments.samples]
+        self._forms, self._at_ends = segments.spread(fit.form), model.cm != ABAO
         self._ages = model.ageing(segments.closers, segments.samples, fit.retentions).ages(segments.widths)
+        log_masses = self._intensity.log_mass(self._forms, self._ages, segments.widths)
+        self._levels = -segments.spread(np.maximum.reduceat(log_masses, segments.sample_firsts))
+        self._masses = np.exp(self._levels + log_masses)
+        """Each segment's expected failures, up to a factor in each sample."""
 
     def transformed(self, transform: str) -> Readings:
         """Each sample's values, sorted."""
         segments = self._segments
         if transform == AGE:
-            return _time_on_test(*self._by_age())
-        masses, own = self._masses
+            return self._by_age()
         if transform == SEGMENT:
-            return _time_on_test((segments.failure_samples, own), (segments.samples, masses))
-        totals = np.add.reduceat(masses, segments.system_firsts)
-        earlier = np.cumsum(masses) - masses
-        since_new = (earlier - earlier[segments.system_firsts][segments.systems])[segments.homes] + own
-        if transform == GAP:
-            return _time_on_test(*self._by_gap(since_new, totals))
-        return _time_on_test((segments.failure_samples, since_new), (segments.samples[segments.system_firsts], totals))
+            return self._on_test(self._own, segments.homes, self._masses, segments.samples)
+        systems = segments.systems[segments.homes]
+        if transform == PARAMETRIC:
+            return self._on_test(self._since_new, systems, self._totals, segments.samples[segments.system_firsts])
+        return self._by_gap(systems)
 
     def tally(self) -> Tally:
-        segments, shape = self._segments, (self.size, -1)
-        counts = np.bincount(segments.systems[segments.homes], minlength=len(segments.system_firsts))
-        return counts.reshape(shape), np.add.reduceat(self._masses[0], segments.system_firsts).reshape(shape)
+        segments, totals = self._segments, self._totals.reshape(self.size, -1)
+        counts = np.bincount(segments.systems[segments.homes], minlength=totals.size).reshape(totals.shape)
+        return counts, totals * (segments.n_failures / totals.sum(axis=1))[:, None]
 
     @lazy
-    def _masses(self) -> tuple[FloatArray, FloatArray]:
-        """The expected failures in each segment, and in each failure's segment up to it."""
-        segments, homes, log_mass = self._segments, self._segments.homes, self._intensity.log_mass
-        whole = self._levels + log_mass(self._forms, self._ages, segments.widths)
-        part = self._levels[homes] + log_mass(self._forms[homes], self._ages[homes], segments.offsets)
-        return np.exp(whole), np.exp(part)
+    def _totals(self) -> FloatArray:
+        return np.bincount(self._segments.systems, self._masses).astype(float, copy=False)
 
-    def _by_gap(self, since_new: FloatArray, totals: FloatArray) -> tuple[Readings, Readings]:
-        """The clock starts again at each failure. Tied failures share the gap that leads to them."""
+    @lazy
+    def _own(self) -> FloatArray:
+        """The mass of each failure's segment, up to it."""
+        segments, homes = self._segments, self._segments.homes
+        if self._at_ends:
+            return self._masses[homes]
+        log_masses = self._intensity.log_mass(self._forms[homes], self._ages[homes], segments.offsets)
+        return np.exp(self._levels[homes] + log_masses)
+
+    @lazy
+    def _since_new(self) -> FloatArray:
         segments = self._segments
-        homes, offsets = segments.homes, segments.offsets
-        distinct = np.append(True, (homes[1:] != homes[:-1]) | (offsets[1:] != offsets[:-1]))
-        systems, since_new = segments.systems[homes[distinct]], since_new[distinct]
-        firsts = run_starts(systems)
-        gaps = np.diff(since_new, prepend=0.0)
-        gaps[firsts] = since_new[firsts]
-        open_gaps = totals.copy()
-        open_gaps[systems[firsts]] -= since_new[np.append(firsts[1:], len(systems)) - 1]
-        owners = np.append(systems, np.arange(len(totals))) // segments.n_systems
-        return (segments.failure_samples, gaps[np.cumsum(distinct) - 1]), (owners, np.append(gaps, open_gaps))
+        earlier = np.cumsum(self._masses) - self._masses
+        return earlier[segments.homes] - earlier[segments.system_firsts][segments.systems[segments.homes]] + self._own
 
-    def _by_age(self) -> tuple[Readings, Readings, Readings]:
+    def _by_gap(self, systems: IntArray) -> Readings:
+        """The clock starts again at each failure. Tied failures share the gap that leads to them."""
+        segments, since_new = self._segments, self._since_new
+        homes, offsets = segments.homes, segments.offsets
+        firsts = np.append(True, systems[1:] != systems[:-1])
+        gaps = since_new - np.append(0.0, since_new[:-1]) * ~firsts
+        lasts = np.flatnonzero(np.append(firsts[1:], True))
+        open_gaps = self._totals.copy()
+        open_gaps[systems[lasts]] -= since_new[lasts]
+        distinct = np.append(True, (homes[1:] != homes[:-1]) | (offsets[1:] != offsets[:-1]))
+        if not distinct.all():
+            gaps = gaps[distinct][np.cumsum(distinct) - 1]
+        exits = segments.samples[segments.system_firsts], open_gaps, LEAVES
+        return time_on_test(self.size, (segments.failure_samples, gaps, FAILS + LEAVES * distinct), exits)
+
+    def _by_age(self) -> Readings:
         """The clock is the cumulative intensity at the virtual age, so maintenance sets it back."""
         segments, ages = self._segments, self._ages
-        youngest = np.minimum.reduceat(ages, segments.sample_firsts)[segments.samples]
-        with np.errstate(invalid="ignore"):
-            entries = self._intensity.log_mass(self._forms, youngest, ages - youngest)
-        entries = np.exp(self._levels + np.where(ages > youngest, entries, -np.inf))
-        masses, own = self._masses
-        failures = (segments.failure_samples, entries[segments.homes] + own)
-        return failures, (segments.samples, entries + masses), (segments.samples, entries)
+        youngest = segments.spread(np.minimum.reduceat(ages, segments.sample_firsts))
+        older, entries = np.flatnonzero(ages > youngest), np.zeros(len(ages))
+        log_entries = self._intensity.log_mass(self._forms[older], youngest[older], (ages - youngest)[older])
+        entries[older] = np.exp(self._levels[older] + log_entries)
+        late = segments.samples[older], entries[older], ENTERS
+        readings = entries[segments.homes] + self._own
+        return self._on_test(readings, segments.homes, entries + self._masses, segments.samples, late)
+
+    def _on_test(
+        self, readings: FloatArray, homes: IntArray, exits: FloatArray, samples: IntArray, *more: Points
+    ) -> Readings:
+        """From the failures' readings, the intervals that they lie in, and those intervals' ends and samples."""
+        closing = (readings == exits[homes]) & np.append(homes[1:] != homes[:-1], True)
+        is_open = np.ones(len(exits), dtype=bool)
+        is_open[homes[closing]] = False
+        others = np.flatnonzero(is_open)
+        failures = self._segments.failure_samples, readings, FAILS + LEAVES * closing
+        return time_on_test(self.size, failures, (samples[others], exits[others], LEAVES), *more)
 
 
 class AgeBatch(RaggedBatch):
@@ -122,11 +141,7 @@ class AgeBatch(RaggedBatch):
         """The samples of each length, with their values."""
         if transform not in self._groups:
             parts = [part.transformed(transform) for part in self._parts]
-            values = np.concatenate([values for _, values in parts])
-            sizes = (part.size for part in self._parts)
-            lengths = np.concatenate(
-                [np.bincount(rows, minlength=n) for (rows, _), n in zip(parts, sizes, strict=True)]
-            )
+            lengths, values = map(np.concatenate, zip(*parts, strict=True))
             firsts, order = np.cumsum(lengths) - lengths, np.argsort(lengths, kind="stable")
             self._groups[transform] = [
                 (rows, Uniforms(values[firsts[rows, None] + np.arange(length)]))
@@ -134,22 +149,3 @@ class AgeBatch(RaggedBatch):
                 if (length := lengths[rows[0]])
             ]
         return self._groups[transform]
-
-
-def _time_on_test(failures: Readings, exits: Readings, entries: Readings | None = None) -> Readings:
-    """The share of its sample's exposure that lies below each failure. Without `entries`, intervals start at 0."""
-    if entries is None:
-        entries = exits[0], np.zeros(len(exits[0]))
-    samples, readings = (np.concatenate(column) for column in zip(failures, exits, entries, strict=True))
-    changes = np.repeat([0, -1, 1], [len(failures[0]), len(exits[0]), len(entries[0])])
-    order = np.argsort(readings)
-    order = order[np.argsort(samples[order].astype(np.min_scalar_type(samples.max())), kind="stable")]
-    samples, readings, changes = samples[order], readings[order], changes[order]
-    # Nothing is at risk from one sample's last point to the next one's first.
-    exposures = np.append(0.0, np.cumsum(changes[:-1]) * np.diff(readings))
-    firsts = run_starts(samples)
-    sums = np.cumsum(exposures / np.add.reduceat(exposures, firsts)[samples])
-    failed = changes == 0
-    samples, values = samples[failed], sums[failed] - sums[firsts][samples[failed]]
-    inside = values < _BELOW_ONE
-    return samples[inside], np.maximum(values[inside], TINY)

@@ -9,11 +9,11 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray
-from reliagof.repairable.intensities import Slopes
+from reliagof.repairable.intensities import Values
 from reliagof.repairable.loglinear import fit_segments
 from reliagof.repairable.newton import maximise
 from reliagof.repairable.segments import Segments, log_sums
-from reliagof.repairable.virtual_age.model import ARAINF, AgeFit, AgeModel
+from reliagof.repairable.virtual_age.model import ARAINF, AgeFit, AgeForm, AgeModel
 
 LEAST_RETENTION = 1e-12
 
@@ -28,61 +28,69 @@ class Profile:
     """The profile log-likelihood per failure, less a constant, with its derivatives. No sample is without failures."""
 
     def __init__(self, model: AgeModel, segments: Segments, point: FloatArray) -> None:
-        self._model, self._segments = model, segments
+        self._model, self._segments, n, homes = model, segments, segments.n_failures, segments.homes
         self._ageing = model.ageing(segments.closers, segments.samples, np.exp(point[:, 1:]))
         self._ages = ages = self._ageing.ages(segments.widths)
-        forms, n = point[segments.samples, 0], segments.n_failures
-        homes, intensity = segments.homes, model.intensity
-        self._age_slopes, self._age_curvatures = self._age_derivatives()
 
-        log_masses = intensity.log_mass(forms, ages, segments.widths)
-        log_total = log_sums(log_masses, segments.sample_firsts, segments.samples)
-        shares = np.exp(log_masses - log_total[segments.samples])
-        first, second = self._chain(intensity.mass_slopes(forms, ages, segments.widths), slice(None))
-        mean = np.add.reduceat(first * shares, segments.sample_firsts, axis=1)
-        first -= mean[:, segments.samples]
-        for curvature, (i, j) in zip(second, _pairs(len(first)), strict=True):
-            curvature += first[i] * first[j]
-        spread = np.add.reduceat(second * shares, segments.sample_firsts, axis=1)
+        masses, of_mass = model.intensity.masses(segments.spread(point[:, 0]), ages, segments.widths, self._peaks)
+        total = self._sums(masses)
+        forms, failure_ages, firsts = np.repeat(point[:, 0], n), ages[homes] + segments.offsets, np.cumsum(n) - n
+        of_rate = model.intensity.rate_slopes(forms, failure_ages)
+        # Each log rate is its slope in the form, times the form's distance from that of a constant rate.
+        mean_slope = np.add.reduceat(of_rate.form, firsts) / n
+        self.value = (point[:, 0] - model.intensity.constant) * mean_slope - np.log(total) - self._peak
 
-        failure_forms, failure_ages, firsts = forms[homes], ages[homes] + segments.offsets, np.cumsum(n) - n
-        first, second = self._chain(intensity.rate_slopes(failure_forms, failure_ages), homes)
-        self.value = np.add.reduceat(intensity.log_rate(failure_forms, failure_ages), firsts) / n - log_total
-        self.gradient = (np.add.reduceat(first, firsts, axis=1) / n - mean).T
-        self.information = np.empty((len(n), len(first), len(first)))
-        triangle = spread - np.add.reduceat(second, firsts, axis=1) / n
-        for entry, (i, j) in zip(triangle, _pairs(len(first)), strict=True):
-            self.information[:, i, j] = self.information[:, j, i] = entry
-        self.level_slopes = -mean.T
+        size = point.shape[1]
+        mean, self.gradient = np.empty((2, len(n), size))
+        curvature = np.empty((len(n), size, size))
+        mean[:, 0] = self._sums(of_mass.form) / total
+        self.gradient[:, 0] = mean_slope - mean[:, 0]
+        curvature[:, 0, 0] = -self._sums(of_mass.form_form) / total
+        if model.imperfect:
+            per_failure = segments.spread(n / total)
 
-    def _age_derivatives(self) -> tuple[FloatArray, FloatArray]:
-        """Of the starting ages in each ln(1 - rho), and in each pair of them. They obey the ages' own recurrence."""
+            def net(by_failure: Values, by_segment: Values) -> FloatArray:
+                """A derivative in each segment's starting age, of n times the log-likelihood at a fixed level."""
+                return np.bincount(homes, by_failure + np.zeros(len(homes)), len(ages)) - per_failure * by_segment
+
+            by_age = net(of_rate.age, of_mass.age)
+            slopes, indirect = self._through_ages(by_age)
+            mean[:, 1:] = self._sums(of_mass.age * slopes).T / total[:, None]
+            self.gradient[:, 1:] = self._sums(by_age * slopes).T / n[:, None]
+            mixed = self._sums(net(of_rate.form_age, of_mass.form_age) * slopes).T / n[:, None]
+            curvature[:, 0, 1:] = curvature[:, 1:, 0] = mixed
+            bent = net(of_rate.age_age, of_mass.age_age) * slopes
+            for i, j in combinations_with_replacement(range(size - 1), 2):
+                direct = self._sums(bent[i] * slopes[j])
+                curvature[:, i + 1, j + 1] = curvature[:, j + 1, i + 1] = (direct + indirect[i, j] + indirect[j, i]) / n
+        self.information = -curvature - mean[:, :, None] * mean[:, None, :]
+        self.level_slopes = -mean
+
+    def _through_ages(self, by_age: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The starting ages' derivatives in each ln(1 - rho), and their second ones summed with the weights `by_age`.
+
+        Both obey the ages' own recurrence, so one pass backwards serves all the second ones. Those come as a matrix
+        to be added to its transpose.
+        """
         model, ageing, closers = self._model, self._ageing, self._segments.closers
-        if not model.imperfect:
-            return np.empty((0, len(closers))), np.empty((0, len(closers)))
-        scaled = ageing.retained * (self._segments.widths + self._ages * ~model.spares_the_past(closers))
-        gains = np.stack([scaled * (closers == kind) for kind in model.imperfect])
+        spared = model.spares_the_past(closers)
+        scaled = ageing.retained * (self._segments.widths + (self._ages * ~spared if spared.any() else self._ages))
+        kinds = np.stack([closers == kind for kind in model.imperfect])
+        gains, worth = scaled * kinds, ageing.worth(by_age)
         slopes = ageing.accumulate(gains)
-        carried = [ageing.carried * ((closers == kind) & (model.effect(kind) == ARAINF)) for kind in model.imperfect]
-        pairs = _pairs(len(gains))
-        second = [carried[i] * slopes[j] + carried[j] * slopes[i] + (gains[i] if i == j else 0.0) for i, j in pairs]
-        return slopes, ageing.accumulate(np.stack(second))
+        second = np.zeros((len(kinds), len(kinds), self._segments.size))
+        for i, kind in enumerate(model.imperfect):
+            if model.effect(kind) == ARAINF:
+                second[i] = self._sums(worth * ageing.carried * kinds[i] * slopes)
+            second[i, i] += self._sums(worth * gains[i]) / 2
+        return slopes, second
 
-    def _chain(self, slopes: Slopes, at: IntArray | slice) -> tuple[FloatArray, FloatArray]:
-        """A term's gradient in the point and the upper triangle of its Hessian, from those in the form and age."""
-        by_age, curvatures = self._age_slopes[:, at], self._age_curvatures[:, at]
-        size, length = by_age.shape
-        first, second = np.empty((1 + size, length)), np.empty((1 + size + len(curvatures), length))
-        first[0], first[1:] = slopes.form, slopes.age * by_age
-        second[0], second[1 : 1 + size] = slopes.form_form, slopes.form_age * by_age
-        for row, (i, j) in enumerate(_pairs(size)):
-            second[1 + size + row] = slopes.age_age * by_age[i] * by_age[j] + slopes.age * curvatures[row]
-        return first, second
+    def _sums(self, by_segment: Values) -> FloatArray:
+        return np.add.reduceat(by_segment, self._segments.sample_firsts, axis=-1)
 
-
-def _pairs(size: int) -> list[tuple[int, ...]]:
-    """The cells of a symmetric matrix's upper triangle."""
-    return list(combinations_with_replacement(range(size), 2))
+    def _peaks(self, logs: FloatArray) -> FloatArray:
+        self._peak = np.maximum.reduceat(logs, self._segments.sample_firsts)
+        return self._segments.spread(self._peak)
 
 
 def search(model: AgeModel, segments: Segments) -> AgeFit:
@@ -98,17 +106,22 @@ def search(model: AgeModel, segments: Segments) -> AgeFit:
     points, values = _climb_from(model, segments, points[each, np.argsort(-values)[:, :_CLIMBS]], 1e-13)
     # Peaks of the same height are told apart by their order, not by rounding.
     best = np.argmax(values >= values.max(axis=1, keepdims=True) - 1e-11, axis=1)[:, None]
-    return _complete(model, segments, points[each, best][:, 0], values[each, best][:, 0])
+    found = _found(model, points[each, best][:, 0], values[each, best][:, 0])
+    ages = model.ageing(segments.closers, segments.samples, found.retentions).ages(segments.widths)
+    with np.errstate(invalid="ignore"):
+        log_masses = model.intensity.log_mass(segments.spread(found.form), ages, segments.widths)
+        level = np.log(segments.n_failures) - log_sums(log_masses, segments.sample_firsts, segments.samples)
+    return AgeFit(found.form, found.retentions, level)
 
 
-def refit(model: AgeModel, segments: Segments, truth: AgeFit) -> AgeFit:
+def refit(model: AgeModel, segments: Segments, truth: AgeForm) -> AgeForm:
     """Fit each sample from the parameters that it was drawn with. The form is NaN as in `search`."""
     if model.is_ara1_llp:
         return _fit_concave(model, segments, (float(truth.form[0]), float(truth.form[0] * truth.retentions[0, 0])))
     # Near rho = 1 the surface is too flat in the logarithm for a climb to leave.
     start = np.column_stack([truth.form, np.log(np.maximum(truth.retentions, 0.05))])
     tolerance = _REFIT_GAIN / float(segments.n_failures.mean())
-    return _complete(model, segments, *_climb(model, segments, start, tolerance))
+    return _found(model, *_climb(model, segments, start, tolerance))
 
 
 def _climb_from(
@@ -145,15 +158,10 @@ def _fit_concave(model: AgeModel, segments: Segments, guess: tuple[float, float]
     finite = (fit.runaway == 0) & (np.abs(fit.b) > 0) & (np.abs(fit.b) < model.intensity.limits[1])
     form = np.where(finite, fit.b, np.nan)
     level = np.log(segments.n_failures) - fit.curvature()[0] - fit.d * fit.mean_start
-    return AgeFit(level, form, (fit.d / form)[:, None])
+    return AgeFit(form, (fit.d / form)[:, None], level)
 
 
-def _complete(model: AgeModel, segments: Segments, points: FloatArray, values: FloatArray) -> AgeFit:
+def _found(model: AgeModel, points: FloatArray, values: FloatArray) -> AgeForm:
     low, high = model.intensity.limits
     finite = np.isfinite(values) & (points[:, 0] > low) & (points[:, 0] < high)
-    form, retentions = np.where(finite, points[:, 0], np.nan), np.exp(points[:, 1:])
-    ages = model.ageing(segments.closers, segments.samples, retentions).ages(segments.widths)
-    with np.errstate(invalid="ignore"):
-        log_masses = model.intensity.log_mass(form[segments.samples], ages, segments.widths)
-        level = np.log(segments.n_failures) - log_sums(log_masses, segments.sample_firsts, segments.samples)
-    return AgeFit(level, form, retentions)
+    return AgeForm(np.where(finite, points[:, 0], np.nan), np.exp(points[:, 1:]))

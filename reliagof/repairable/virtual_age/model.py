@@ -1,11 +1,12 @@
 """How maintenance changes the virtual age."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
-from reliagof.core.arrays import BoolArray, FloatArray, IntArray
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy
 from reliagof.core.options import one_of
 from reliagof.repairable.intensities import Intensity, LogLinear
 from reliagof.repairable.segments import Segments
@@ -13,6 +14,8 @@ from reliagof.samples.histories import CM, END, PM, Histories
 
 ABAO, AGAN, ARA1, ARAINF = EFFECTS = ("abao", "agan", "ara1", "arainf")
 RHO_NAMES = {CM: "rho_cm", PM: "rho_pm"}
+
+_LONGEST_SPAN = 16
 
 
 @dataclass(frozen=True)
@@ -27,15 +30,40 @@ class Ageing:
         return self.accumulate((self.retained * widths)[None, :])[0]
 
     def accumulate(self, gains: FloatArray) -> FloatArray:
-        """For each row of `gains`, the y with y[0] = 0 and y[k + 1] = carried[k] y[k] + gains[k].
+        """For each row of `gains`, the y with y[0] = 0 and y[k + 1] = carried[k] y[k] + gains[k]."""
+        sums = np.empty_like(gains)
+        sums[:, 0], sums[:, 1:] = 0.0, gains[:, :-1]
+        if self._spans is None:
+            return self._solve(sums, "N")
+        for reach, carried in self._spans:
+            sums[:, reach:] += carried * sums[:, :-reach]
+        return sums
 
-        That is a bidiagonal system, which LAPACK solves in one pass for all systems and replicates.
-        """
+    def worth(self, weights: FloatArray) -> FloatArray:
+        """What each gain adds to the sum of the accumulated values times `weights`."""
+        sums = weights.copy()
+        if self._spans is None:
+            sums = self._solve(sums[None, :], "T")[0]
+        for reach, carried in self._spans or ():
+            sums[:-reach] += carried * sums[reach:]
+        return np.append(sums[1:], 0.0)
+
+    @lazy
+    def _spans(self) -> list[tuple[int, FloatArray]] | None:
+        """What is carried over 1, 2, 4, ... segments, if a few such spans cover the longest history."""
+        spans, reach, carried = [], 1, self.carried[:-1]
+        while carried.any():
+            if reach > _LONGEST_SPAN:
+                return None
+            spans.append((reach, carried))
+            reach, carried = 2 * reach, carried[reach:] * carried[:-reach]
+        return spans
+
+    def _solve(self, sums: FloatArray, transposed: str) -> FloatArray:
+        """The recurrence is a bidiagonal system, which LAPACK solves in one pass for all systems and replicates."""
         bands = np.ones((2, len(self.carried)), order="F")
         bands[1] = -self.carried
-        shifted = np.empty_like(gains)
-        shifted[:, 0], shifted[:, 1:] = 0.0, gains[:, :-1]
-        return dtbtrs(bands, shifted.T, uplo="L", diag="U", overwrite_b=True)[0].T
+        return dtbtrs(bands, sums.T, uplo="L", trans=transposed, diag="U", overwrite_b=True)[0].T
 
 
 @dataclass(frozen=True)
@@ -85,12 +113,18 @@ class AgeModel:
 
 
 @dataclass(frozen=True)
-class AgeFit:
-    """The parameters of each sample."""
+class AgeForm:
+    """Each sample's parameters but the level, on which no statistic depends."""
 
-    level: FloatArray
     form: FloatArray
     retentions: FloatArray
 
-    def __getitem__(self, samples: IntArray) -> "AgeFit":
-        return AgeFit(self.level[samples], self.form[samples], self.retentions[samples])
+    def __getitem__(self, samples: IntArray) -> Self:
+        return type(self)(*(values[samples] for values in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class AgeFit(AgeForm):
+    """All the parameters of each sample."""
+
+    level: FloatArray
