@@ -126,8 +126,7 @@ class LogLinearHypothesis(PoissonHypothesis):
     def _bootstrap(self) -> BootstrapSampler:
         return BootstrapSampler(self._tested, self._test_fit, self._flat)
 
-    @lazy
-    def _tallies(self) -> Tallies:
+    def _tallies_in_time(self) -> Tallies:
         histories = self.histories
         schedule = np.unique(histories.preventive.times)
         one_schedule = np.searchsorted(schedule, histories.ends).sum() == len(histories.preventive)

@@ -35,6 +35,8 @@ class Intensity(ABC):
     limits: tuple[float, float]
     """A fitted form beyond these counts as infinite."""
     n_params: int = 2
+    smooth_from: float = -np.inf
+    """Below this form, the intensity has an infinite slope at age 0."""
 
     @abstractmethod
     def log_rate(self, form: Values, age: FloatArray) -> FloatArray:
@@ -85,6 +87,7 @@ class PowerLaw(Intensity):
     """h(age) = age ** (shape - 1)."""
 
     title, names, constant, limits = "power-law", ("scale", "shape"), 1.0, (1e-3, 1e3)
+    smooth_from = 2.0
 
     def log_rate(self, form: Values, age: FloatArray) -> FloatArray:
         return (form - 1) * np.log(age)

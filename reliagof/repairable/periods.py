@@ -86,7 +86,7 @@ def pearson(batch: PeriodBatch) -> FloatArray:
 
 @catalog.register("dispersion", side="two-sided", kinds=(GROUPED,), suggests=statistics.SPACINGS, noise=1e-7)
 def dispersion(batch: PeriodBatch) -> FloatArray:
-    """Scatter of the periods' counts, beside that of Poisson counts."""
+    """Scatter of failures among periods."""
     return statistics.scatter(batch.counts, batch.expected)
 
 

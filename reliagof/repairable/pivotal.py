@@ -15,6 +15,7 @@ from reliagof.repairable.hypothesis import Course
 from reliagof.repairable.intensities import CONSTANT, POWER_LAW, with_level
 from reliagof.repairable.poisson import PoissonHypothesis
 from reliagof.repairable.segments import Segments
+from reliagof.repairable.tallies import Stopping, Tallies
 from reliagof.samples.histories import Histories
 
 
@@ -109,6 +110,12 @@ class PowerLawHypothesis(PoissonHypothesis):
 
     def _null_times(self, request: NullRequest) -> Sampler:
         return PowerLawSampler(self._tested)
+
+    def _tallies_at(self, quota: int) -> Tallies:
+        """The reported shape would take up some of the scatter among the ends. That within systems cannot."""
+        tested = self._tested
+        shape = 1 / np.log(tested.widths[tested.homes] / tested.offsets).mean()
+        return Stopping(quota, shape * np.log(tested.widths), len(tested.homes))
 
     def _course(self, histories: Histories) -> Course:
         segments = Segments.cut(histories, self.unit)

@@ -12,12 +12,12 @@ from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.repairable import rounding
-from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, HistoryBatch
+from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, TINY, HistoryBatch
 from reliagof.repairable.hypothesis import HistoryHypothesis, joined
 from reliagof.repairable.intensities import POWER_LAW
 from reliagof.repairable.segments import Segments
 from reliagof.repairable.statistics import NAMES
-from reliagof.repairable.tallies import FleetSampler, Relabelling, Tallies
+from reliagof.repairable.tallies import FleetSampler, Refitting, Relabelling, Stopping, Tallies
 from reliagof.samples.histories import Histories
 
 
@@ -96,13 +96,19 @@ class PoissonHypothesis(HistoryHypothesis):
             notes.append("This model takes preventive maintenance to have no effect; VirtualAgeGOF gives it one.")
         if self._is_fleet and "homogeneity" not in names:
             notes.append("This test cannot see systems that differ in rate; homogeneity can.")
-        elif self._is_fleet and method != "bootstrap" and not isinstance(self._tallies, Relabelling):
+        elif self._is_fleet and method != "bootstrap" and isinstance(self._tallies, Refitting):
             notes.append("The systems were not watched and maintained alike, so homogeneity comes from a bootstrap.")
         return notes
 
     @lazy
     def _tallies(self) -> Tallies:
+        return self._tallies_at(quota) if (quota := self.histories.quota) else self._tallies_in_time()
+
+    def _tallies_in_time(self) -> Tallies:
         return Relabelling(self.histories)
+
+    def _tallies_at(self, quota: int) -> Tallies:
+        return Stopping(quota, np.log(np.maximum(self.failures_by_system()[1], TINY)))
 
     def _best_transform(self, method: str) -> str:
         return PARAMETRIC
@@ -117,7 +123,8 @@ class PoissonHypothesis(HistoryHypothesis):
         )
 
     def _unrounded(self) -> HistoryHypothesis:
-        steps, rng, intensity = rounding.Steps.of(self.histories), rounding.generator_of(self.histories), self.intensity
+        steps = rounding.Steps.of(self.histories, to_last_failure=bool(self.histories.quota))
+        rng, intensity = rounding.generator_of(self.histories), self.intensity
         fits = {way: steps.fit(intensity, self.unit, way) for way in rounding.directions(self.histories)}
         best = max(fit[0] for fit in fits.values())
         direction = next(way for way, fit in fits.items() if fit[0] > best - 1e-9)

@@ -1,5 +1,6 @@
 """The statistics of failure times: their trend, their spacing, and their spread among systems."""
 
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -41,7 +42,7 @@ def standardised_greenwood(sample: edf.Uniforms) -> FloatArray:
 
 
 def gaps(batch: HistoryBatch) -> FloatArray:
-    """Unevenness of the gaps between each system's own failures.
+    """Unevenness of each system's gaps.
 
     It is the standardised shortfall in the sum of their square roots, which sees short gaps almost as sharply as
     their logarithms would, and stays finite at a tie. Pooling a fleet's failures first would hide their spacing.
@@ -67,26 +68,28 @@ def count_by_row(labels: IntArray, size: int) -> IntArray:
     return np.bincount(cells.ravel(), minlength=size * len(labels)).reshape(-1, size)
 
 
-def scatter(counts: IntArray, expected: FloatArray) -> FloatArray:
+def scatter(counts: IntArray, expected: FloatArray, damping: float = 1.0) -> FloatArray:
     """How much more than Poisson counts each row scatters, as a rough normal score (Wilson and Hilferty 1931).
 
-    Unlike Pearson's sum, it is not ruled by a single failure where very few were expected.
+    Unlike Pearson's sum, it is not ruled by a single failure where very few were expected. With no `damping`
+    every count weighs the same, and each term then has mean 0 whatever rule stopped the observation.
     """
     expected = np.broadcast_to(expected, counts.shape)
-    weights = expected / (1 + expected)
+    divisors = 1 + damping * expected
+    weights = expected / divisors
     total = row_sum(weights)
-    ratio = 1 + row_sum(((counts - expected) ** 2 - counts) / (1 + expected)) / total
+    ratio = 1 + row_sum(((counts - expected) ** 2 - counts) / divisors) / total
     variance = 2 * row_dot(weights, weights) / (9 * total**2)
     return (np.cbrt(ratio) - 1 + variance) / np.sqrt(variance)
 
 
-def homogeneity(batch: Measurable) -> FloatArray:
-    """Scatter of the systems' numbers of failures.
+def homogeneity(batch: Measurable, damping: float) -> FloatArray:
+    """Minus the log of the large-sample tail of the systems' `scatter`.
 
-    It is minus the log of the large-sample tail. On that scale no fleet is far below the mean, so a combination by
-    distances does not hold it against a model that the systems are very much alike.
+    On that scale no fleet is far below the mean, so a combination by distances does not hold it against a model that
+    the systems are very much alike.
     """
-    return -log_ndtr(-scatter(*batch.tally()))
+    return -log_ndtr(-scatter(*batch.tally(), damping))
 
 
 def _normal_law(batch: Measurable, *, transform: str) -> Law:
@@ -115,7 +118,10 @@ def build_catalog(*transforms: str, counts_vary: bool = False) -> Catalog:
     register("greenwood", *spacings, "two-sided", suggests=SPACINGS)
     for name in ("cm", "ad", "ks"):
         register(name, *edf.DISTANCES[name], "upper")
-    catalog.register("homogeneity", side="upper", suggests={"upper": "systems that differ in rate"})(homogeneity)
+    unequal = {"upper": "systems that differ in rate"}
+    catalog.register("homogeneity", side="upper", title="Scatter of failures among systems", suggests=unequal)(
+        partial(homogeneity, damping=0.0 if counts_vary else 1.0)
+    )
     return catalog
 
 

@@ -50,6 +50,30 @@ class Relabelling:
         return count_by_row(owners, len(self._counts)), self._expected
 
 
+class Stopping:
+    """For systems that were all watched up to their k-th failure, so that only how long that took can differ.
+
+    The fitted cumulative intensities at the ends, given by their logs, then follow a gamma law. If they come
+    from a power law whose shape was fitted to `n_fitted` ratios of times within systems, its error is drawn too.
+    """
+
+    def __init__(self, count: int, log_exposures: FloatArray, n_fitted: int = 0) -> None:
+        self._count, self._log_exposures, self._n_fitted = count, log_exposures[None, :], n_fitted
+
+    def observed(self) -> Tally:
+        return self._tally(self._log_exposures)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Tally:
+        logs = np.log(rng.standard_gamma(self._count, (size, self._log_exposures.shape[1])))
+        return self._tally(
+            logs * self._n_fitted / rng.standard_gamma(self._n_fitted, (size, 1)) if self._n_fitted else logs
+        )
+
+    def _tally(self, logs: FloatArray) -> Tally:
+        exposures = np.exp(logs - logs.max(axis=1, keepdims=True))
+        return np.full(logs.shape, self._count), exposures * (self._count / exposures.mean(axis=1, keepdims=True))
+
+
 class Refitting:
     """Counts from a bootstrap, for systems that were maintained or watched at different ages.
 

@@ -148,6 +148,13 @@ class Histories:
         return (failures.times == self.ends[failures.systems]) & ~failures.repeats & (self.periods is None)
 
     @property
+    def quota(self) -> int:
+        """The number of failures at which every system of a fleet stopped, if there is one; else 0."""
+        counts = np.bincount(self.failures.systems, minlength=len(self.names))
+        stopped = self.scheme == FAILURE_TRUNCATED and not self.declared[self.spells.lasts].any()
+        return int(counts[0]) if stopped and len(counts) > 1 and counts.min() == counts.max() else 0
+
+    @property
     def scheme(self) -> str:
         if self.periods is not None:
             return GROUPED

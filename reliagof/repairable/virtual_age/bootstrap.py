@@ -22,6 +22,8 @@ _MAX_ROUNDS = 200
 # Drawing takes a round of array operations per event, which is slow with few systems side by side.
 _FEWEST_SYSTEMS = 256
 _MAX_BLOCK_VALUES = 400_000
+# A fit takes thousands of array operations, whose overhead outweighs what a small block saves in cache.
+_BLOCKS_IN_ONE = 3
 
 
 def fewest_failures(model: AgeModel) -> int:
@@ -54,10 +56,11 @@ class AgeSampler(Sampler):
         self._model, self._fit, self._recording = model, fit, recording
         self._plan, self._quotas = observation_plan(model, histories, unit)
         self._needed = fewest_failures(model) + int(np.count_nonzero(histories.terminal))
-        self.width = values = len(histories.failures) + len(self._plan.widths)
+        values = len(histories.failures) + len(self._plan.widths)
+        self.width = max(1, values // _BLOCKS_IN_ONE)
         if model.cm != ABAO:
             rows = max(1, min(_FEWEST_SYSTEMS // len(self._quotas), _MAX_BLOCK_VALUES // values))
-            self.width = min(values, BLOCK_VALUES // rows)
+            self.width = min(self.width, BLOCK_VALUES // rows)
 
     def draw(self, rng: np.random.Generator, size: int) -> AgeBatch:
         parts: list[Residuals] = []

@@ -7,7 +7,7 @@ from reliagof.repairable.batch import TINY
 
 ENTERS, FAILS, LEAVES = 0, 1, 2
 """What happens at a point. A failure that closes its interval is ``FAILS + LEAVES``."""
-_CHANGES = np.array([-1.0, 0.0, 1.0, 1.0])
+_CHANGES = np.array([-1, 0, 1, 1], dtype=np.int64)
 
 # A failure at the largest reading is 1 by construction, but for rounding, and is left out.
 _BELOW_ONE = 1 - 1e-10
@@ -34,9 +34,11 @@ def time_on_test(size: int, *groups: Points) -> Readings:
     events = rows & 3
     readings = (rows ^ events).view(np.float64)
     # Just below a point, those intervals are open that leave at it or later, less those that enter there or later.
-    exposures = np.cumsum(_CHANGES.take(events)[:, ::-1], axis=1)[:, ::-1]
-    exposures[:, 0] *= readings[:, 0]
-    exposures[:, 1:] *= readings[:, 1:] - readings[:, :-1]
+    changes = _CHANGES.take(events)
+    passed = np.cumsum(changes, axis=1)
+    exposures = readings.copy()
+    exposures[:, 1:] -= readings[:, :-1]
+    exposures *= passed[:, -1:] - passed + changes
     shares = np.cumsum(exposures, axis=1)
     shares /= shares[:, -1:].copy()
     kept = (events & FAILS).astype(bool) & (shares < _BELOW_ONE)

@@ -13,7 +13,7 @@ from reliagof.repairable.intensities import Values
 from reliagof.repairable.loglinear import fit_segments
 from reliagof.repairable.newton import maximise
 from reliagof.repairable.segments import Segments, log_sums
-from reliagof.repairable.virtual_age.model import ARAINF, AgeFit, AgeForm, AgeModel
+from reliagof.repairable.virtual_age.model import ARA1, ARAINF, AgeFit, AgeForm, AgeModel
 
 LEAST_RETENTION = 1e-12
 
@@ -22,6 +22,8 @@ _CLIMBS = 6
 _SEARCH_VALUES = 100_000
 # Twice the log-likelihood still to be gained when a replicate's fit takes its last step.
 _REFIT_GAIN = 2e-3
+# Below this 1 - rho the surface can have a cusp, and in the logarithm it is too flat for a climb to leave.
+_NEARLY_NEW = 0.05
 
 
 class Profile:
@@ -34,7 +36,7 @@ class Profile:
 
         masses, of_mass = model.intensity.masses(segments.spread(point[:, 0]), ages, segments.widths, self._peaks)
         total = self._sums(masses)
-        forms, failure_ages, firsts = np.repeat(point[:, 0], n), ages[homes] + segments.offsets, np.cumsum(n) - n
+        forms, failure_ages, firsts = np.repeat(point[:, 0], n), ages.take(homes) + segments.offsets, np.cumsum(n) - n
         of_rate = model.intensity.rate_slopes(forms, failure_ages)
         # Each log rate is its slope in the form, times the form's distance from that of a constant rate.
         mean_slope = np.add.reduceat(of_rate.form, firsts) / n
@@ -51,7 +53,7 @@ class Profile:
 
             def net(by_failure: Values, by_segment: Values) -> FloatArray:
                 """A derivative in each segment's starting age, of n times the log-likelihood at a fixed level."""
-                return np.bincount(homes, by_failure + np.zeros(len(homes)), len(ages)) - per_failure * by_segment
+                return np.bincount(homes, np.broadcast_to(by_failure, len(homes)), len(ages)) - per_failure * by_segment
 
             by_age = net(of_rate.age, of_mass.age)
             slopes, indirect = self._through_ages(by_age)
@@ -73,8 +75,8 @@ class Profile:
         to be added to its transpose.
         """
         model, ageing, closers = self._model, self._ageing, self._segments.closers
-        spared = model.spares_the_past(closers)
-        scaled = ageing.retained * (self._segments.widths + (self._ages * ~spared if spared.any() else self._ages))
+        past = self._ages * ~model.spares_the_past(closers) if ARA1 in (model.cm, model.pm) else self._ages
+        scaled = ageing.retained * (self._segments.widths + past)
         kinds = np.stack([closers == kind for kind in model.imperfect])
         gains, worth = scaled * kinds, ageing.worth(by_age)
         slopes = ageing.accumulate(gains)
@@ -93,20 +95,14 @@ class Profile:
         return self._segments.spread(self._peak)
 
 
-def search(model: AgeModel, segments: Segments) -> AgeFit:
-    """Fit each sample from the best points of a grid of rho, since the likelihood can have several peaks.
+def search(model: AgeModel, segments: Segments, near: AgeForm | None = None) -> AgeFit:
+    """Fit each sample: quickly, from parameters that it is `near`, or else thoroughly.
 
     The form is NaN where there is no finite maximum.
     """
     if model.is_ara1_llp:
         return _fit_concave(model, segments, (0.0, 0.0))
-    grid = np.array([(model.intensity.constant, *logs) for logs in product(_GRID, repeat=len(model.imperfect))])
-    each = np.arange(segments.size)[:, None]
-    points, values = _climb_from(model, segments, np.tile(grid, (segments.size, 1, 1)), 1e-4, hold_rho=True)
-    points, values = _climb_from(model, segments, points[each, np.argsort(-values)[:, :_CLIMBS]], 1e-13)
-    # Peaks of the same height are told apart by their order, not by rounding.
-    best = np.argmax(values >= values.max(axis=1, keepdims=True) - 1e-11, axis=1)[:, None]
-    found = _found(model, points[each, best][:, 0], values[each, best][:, 0])
+    found = _climb_from_grid(model, segments) if near is None else refit(model, segments, near)
     ages = model.ageing(segments.closers, segments.samples, found.retentions).ages(segments.widths)
     with np.errstate(invalid="ignore"):
         log_masses = model.intensity.log_mass(segments.spread(found.form), ages, segments.widths)
@@ -114,14 +110,48 @@ def search(model: AgeModel, segments: Segments) -> AgeFit:
     return AgeFit(found.form, found.retentions, level)
 
 
+def _climb_from_grid(model: AgeModel, segments: Segments) -> AgeForm:
+    """From the best points of a grid of rho, since the likelihood can have several peaks."""
+    grid = np.array([(model.intensity.constant, *logs) for logs in product(_GRID, repeat=len(model.imperfect))])
+    each = np.arange(segments.size)[:, None]
+    points, values = _climb_from(model, segments, np.tile(grid, (segments.size, 1, 1)), 1e-4, hold_rho=True)
+    points, values = _climb_from(model, segments, points[each, np.argsort(-values)[:, :_CLIMBS]], 1e-13)
+    # Peaks of the same height are told apart by their order, not by rounding.
+    best = np.argmax(values >= values.max(axis=1, keepdims=True) - 1e-11, axis=1)[:, None]
+    return _found(model, points[each, best][:, 0], values[each, best][:, 0])
+
+
 def refit(model: AgeModel, segments: Segments, truth: AgeForm) -> AgeForm:
     """Fit each sample from the parameters that it was drawn with. The form is NaN as in `search`."""
     if model.is_ara1_llp:
         return _fit_concave(model, segments, (float(truth.form[0]), float(truth.form[0] * truth.retentions[0, 0])))
-    # Near rho = 1 the surface is too flat in the logarithm for a climb to leave.
-    start = np.column_stack([truth.form, np.log(np.maximum(truth.retentions, 0.05))])
+    start = np.column_stack([truth.form, np.maximum(truth.retentions, _NEARLY_NEW)])
     tolerance = _REFIT_GAIN / float(segments.n_failures.mean())
-    return _found(model, *_climb(model, segments, start, tolerance))
+    points, values = _climb_in_rho(model, segments, start, tolerance)
+    points[np.isnan(values)] = start[np.isnan(values)]
+    at_a_cusp = (points[:, 1:] < _NEARLY_NEW).any(axis=1) & (points[:, 0] < model.intensity.smooth_from)
+    unfinished = np.flatnonzero(np.isnan(values) | at_a_cusp)
+    points[unfinished, 1:] = np.maximum(points[unfinished, 1:], _NEARLY_NEW)
+    points[:, 1:] = np.log(points[:, 1:])
+    if len(unfinished):
+        points[unfinished], values[unfinished] = _climb(model, segments.take(unfinished), points[unfinished], tolerance)
+    return _found(model, points, values)
+
+
+def _climb_in_rho(
+    model: AgeModel, segments: Segments, start: FloatArray, tolerance: float
+) -> tuple[FloatArray, FloatArray]:
+    """With 1 - rho itself in the points. Away from rho = 1 the surface is then nearer a parabola, which saves steps."""
+    is_rho = np.arange(start.shape[1]) > 0
+
+    def objective(point: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        logs, scales = np.column_stack([point[:, 0], np.log(point[:, 1:])]), np.where(is_rho, 1 / point, 1.0)
+        profile = Profile(model, segments if len(rows) == len(start) else segments.take(rows), logs)
+        information = profile.information + np.diag(is_rho) * profile.gradient[:, None, :]
+        return profile.value, profile.gradient * scales, information * scales[:, :, None] * scales[:, None, :]
+
+    lower, upper = (np.where(is_rho, *pair) for pair in zip((1e-6, 1.0), model.intensity.limits, strict=True))
+    return maximise(objective, start, lower, upper, tolerance=tolerance)
 
 
 def _climb_from(

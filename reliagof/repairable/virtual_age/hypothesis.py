@@ -22,7 +22,7 @@ from reliagof.repairable.statistics import NAMES
 from reliagof.repairable.virtual_age.batch import GAP, AgeBatch, Residuals
 from reliagof.repairable.virtual_age.bootstrap import AgeSampler, fewest_failures
 from reliagof.repairable.virtual_age.fitting import Profile, search
-from reliagof.repairable.virtual_age.model import ABAO, ARA1, RHO_NAMES, AgeModel
+from reliagof.repairable.virtual_age.model import ABAO, ARA1, RHO_NAMES, AgeForm, AgeModel
 from reliagof.repairable.virtual_age.recording import Recording
 from reliagof.samples.histories import Histories
 
@@ -52,7 +52,8 @@ class VirtualAgeHypothesis(HistoryHypothesis):
     methods = ("bootstrap",)
     _recording: Recording | None = None
 
-    def __init__(self, histories: Histories, model: AgeModel) -> None:
+    def __init__(self, histories: Histories, model: AgeModel, near: AgeForm | None = None) -> None:
+        """With parameters that the fit is `near`, it climbs from them alone."""
         _require_whole(histories, model)
         super().__init__(histories)
         self.intensity, self._asked = model.intensity, model
@@ -62,7 +63,7 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         self.model = f"{model.intensity.title} virtual-age ({effects})"
         self._require_failures(fewest_failures(model))
         self._segments = model.cut(histories, self.unit)
-        self._fit = fit = search(model, self._segments)
+        self._fit = fit = search(model, self._segments, near)
         self._level, self._form = float(fit.level[0]), float(fit.form[0])
         if np.isnan(self._form):
             advice = "ARA1LLPGOF can still test them" if model.is_ara1_llp else "Use fewer parameters, or more data"
@@ -156,11 +157,12 @@ class VirtualAgeHypothesis(HistoryHypothesis):
                 log = replace(steps, histories=replace(histories, preventive=replace(preventive, times=times)))
                 with suppress(ValueError):
                     placed = log.place(rounding.generator_of(histories), direction, self.unit)
-                    reading = VirtualAgeHypothesis(placed, self._asked)
-                    reading._recording = Recording(step / reading.unit, direction)
-                    candidates.append((reading.llf + np.log((upper - lower) / step).sum(), direction, reading))
+                    llf = VirtualAgeHypothesis(placed, self._asked, self._fit).llf
+                    candidates.append((llf + np.log((upper - lower) / step).sum(), direction, placed))
         best = max(llf for llf, _, _ in candidates)
-        _, direction, reading = next(candidate for candidate in candidates if candidate[0] > best - 1e-6)
+        _, direction, placed = next(candidate for candidate in candidates if candidate[0] > best - 1e-3)
+        reading = VirtualAgeHypothesis(placed, self._asked)
+        reading._recording = Recording(step / reading.unit, direction)
         return self._as_reading(reading, steps.describe(direction), *self._other_estimates(reading.params))
 
     def _course(self, histories: Histories) -> Course:

@@ -104,7 +104,9 @@ class AgeModel:
         """The effects of `closers`. Each sample has a row of `retentions`: 1 - rho for each `imperfect` kind."""
         by_kind = np.zeros((len(retentions), END + 1))
         by_kind[:, self.imperfect] = retentions
-        retained = by_kind.ravel()[samples * (END + 1) + closers]
+        retained = by_kind.take(samples * (END + 1) + closers)
+        if ARA1 not in (self.cm, self.pm):
+            return Ageing(retained, retained)
         return Ageing(np.where(self.spares_the_past(closers), 1.0, retained), retained)
 
     def spares_the_past(self, closers: IntArray) -> BoolArray:

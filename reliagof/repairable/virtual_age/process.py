@@ -80,13 +80,14 @@ def _draw_in_turn(
             failed, carried * age + retained * width, ageing.carried[stage] * age + ageing.retained[stage] * width
         )
         elapsed, stage = (elapsed + width) * failed, stage + ~failed
-        if not (running := closer != END).all():
-            stage, age, elapsed, left = (array[running] for array in (stage, age, elapsed, left))
-            constants = constants[:, running]
+        if len(running := np.flatnonzero(closer != END)) < len(stage):
+            stage, age, elapsed, left, constants = (
+                a.take(running, axis=-1) for a in (stage, age, elapsed, left, constants)
+            )
 
     columns = [np.concatenate(column) for column in zip(*rounds, strict=True)]
     order = np.argsort(columns[0], kind="stable")
-    stage, elapsed, widths, closers, failed = (column[order] for column in columns)
+    stage, elapsed, widths, closers, failed = (column.take(order) for column in columns)
     starts = plan.starts[stage] + elapsed
     return Segments(
         plan.n_systems, plan.systems[stage], starts, widths, closers, np.flatnonzero(failed), widths[failed]
