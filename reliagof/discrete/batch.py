@@ -1,11 +1,11 @@
 """Samples of counts, with what the statistics of every count family share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, IntArray, Sharing, lazy
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, Sharing, lazy
 from reliagof.discrete.laws import CountLaw
 from reliagof.samples.counts import is_censored
 
@@ -15,6 +15,9 @@ class Runs(NamedTuple):
 
     counts: FloatArray
     frequencies: FloatArray
+
+    def take(self, rows: BoolArray | slice) -> "Runs":
+        return Runs(self.counts[rows], self.frequencies[rows])
 
 
 class CountBatch(Sharing):
@@ -88,6 +91,24 @@ def runs_of(x: FloatArray, *, exchangeable: bool = True) -> Runs:
     counts = np.repeat(x[:, -1:], width, axis=1)
     np.put_along_axis(counts, index, x, axis=1)
     return Runs(counts, row_histogram(index, width))
+
+
+def stacked(parts: Sequence[Runs]) -> Runs:
+    """The rows of all the parts."""
+    width = max(part.counts.shape[1] for part in parts)
+    padded = [(part, ((0, 0), (0, width - part.counts.shape[1]))) for part in parts]
+    return Runs(
+        np.vstack([np.pad(part.counts, extra, "edge") for part, extra in padded]),
+        np.vstack([np.pad(part.frequencies, extra) for part, extra in padded]),
+    )
+
+
+def tallied(values: FloatArray, frequencies: IntArray) -> Runs:
+    """From how often each of some rising values occurs in each row."""
+    distinct = np.count_nonzero(frequencies, axis=1)[:, None]
+    order = np.argsort(frequencies == 0, axis=1, kind="stable")[:, : distinct.max()]
+    counts = values[np.take_along_axis(order, np.minimum(np.arange(order.shape[1]), distinct - 1), axis=1)]
+    return Runs(counts, np.take_along_axis(frequencies, order, axis=1).astype(float))
 
 
 def row_histogram(index: IntArray, width: int, weights: FloatArray | None = None) -> FloatArray:

@@ -7,7 +7,7 @@ unit outlasted the count. The mean of a Hermite polynomial over that range is th
 import numpy as np
 from scipy.special import ndtri_exp
 
-from reliagof.core.arrays import FloatArray, row_dot
+from reliagof.core.arrays import FloatArray, row_dot, row_sum
 from reliagof.core.catalog import Catalog
 from reliagof.discrete.batch import CountBatch
 
@@ -26,11 +26,12 @@ def excess_of_zeros(batch: CountBatch) -> FloatArray:
     """Score against an excess of zeros, or of counts equal to `start`."""
     x, frequencies = batch.runs
     watched = frequencies * (x >= 0)
-    # The floor keeps the ratios finite where the model all but rules a zero out.
-    log_chance = np.maximum(batch.law.log_pmf(np.zeros((1, 1))), -300.0)
-    information = row_dot(watched, np.broadcast_to(np.expm1(-log_chance), x.shape))
-    score = row_dot(watched, (x == 0) * np.exp(-log_chance) - 1)
-    return np.maximum(score, 0) / np.sqrt(information)
+    # The floor keeps the ratio finite where the model all but rules a zero out.
+    chance = np.maximum(np.exp(batch.law.log_pmf(np.zeros((1, 1)))), 1e-100)
+    # With unequal sizes these weights are best if about one zero is an extra one.
+    weights = 1 / (chance + 1 / batch.n)
+    score = row_sum(watched * weights * ((x == 0) - chance))
+    return np.maximum(score, 0) / np.sqrt(row_sum(watched * weights**2 * chance * (1 - chance)))
 
 
 @catalog.register("spread", side="two-sided", suggests={"upper": OVERDISPERSED, "lower": UNDERDISPERSED}, noise=1e-7)

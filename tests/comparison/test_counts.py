@@ -86,3 +86,47 @@ def test_counts_that_are_all_0_or_huge():
 def test_an_unfitted_model_has_nothing_to_compare():
     with pytest.raises(NotFittedError):
         PoissonGOF().compare()
+
+
+HOURS = np.resize([1.0, 2, 3, 5], 300)
+EXPOSED = {
+    "geometric": lambda rate: stats.geom(1 / (1 + rate * HOURS), loc=-1),
+    "Poisson": lambda rate: stats.poisson(rate * HOURS),
+    "negative binomial": lambda r, rate: stats.nbinom(r, r / (r + rate * HOURS)),
+    "beta-geometric": lambda odds, spread: stats.betanbinom(1, 1 / spread, odds * HOURS / spread),
+}
+OF_TRIALS = {
+    "binomial": lambda p: stats.binom(10 * HOURS, p),
+    "beta-binomial": lambda p, rho: stats.betabinom(10 * HOURS, p * (1 / rho - 1), (1 - p) * (1 / rho - 1)),
+}
+
+
+@pytest.mark.parametrize("limit", [np.inf, 6])
+@pytest.mark.parametrize(
+    ("estimator", "laws"), [(PoissonGOF(exposure=HOURS), EXPOSED), (reliagof.BinomialGOF(trials=10 * HOURS), OF_TRIALS)]
+)
+def test_every_row_is_the_maximum_with_the_sizes_and_the_censoring(estimator, laws, limit):
+    rng = np.random.default_rng(0)
+    true = rng.binomial(10 * HOURS.astype(int), rng.beta(0.7, 5, 300)) * (rng.random(300) > 0.2)
+    x, event = np.minimum(true, limit), true <= limit
+    table = estimator.fit(x, event=event).compare().set_index("model")
+    checked = [name for name in table.index if name.removeprefix("zero-inflated ") in laws]
+    assert len(checked) > len(laws)
+    for name in checked:
+
+        def likelihood(params, name=name):
+            share = params.get("share", 0)
+            law = laws[name.removeprefix("zero-inflated ")](**{k: v for k, v in params.items() if k != "share"})
+            beyond = 1 - law.pmf(np.arange(7)[:, None]).sum(axis=0)
+            return np.log((1 - share) * np.where(event, law.pmf(x), beyond) + share * (x == 0)).sum()
+
+        estimates = table.loc[name, "estimates"]
+        assert table.loc[name, "status"] == "fitted"
+        assert table.loc[name, "log_likelihood"] == pytest.approx(likelihood(estimates))
+        moved = (estimates | {key: value * factor} for key, value in estimates.items() for factor in (0.999, 1.001))
+        assert max(map(likelihood, moved)) < likelihood(estimates)
+    beta, scale = table.loc["discrete Weibull", "estimates"].values()
+    before, after = np.exp(-((np.stack([x, x + 1]) / (scale * estimator._fitted._given_sizes)) ** beta))
+    assert table.loc["discrete Weibull", "log_likelihood"] == pytest.approx(
+        np.log(np.where(event, before - after, after)).sum()
+    )

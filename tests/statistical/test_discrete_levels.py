@@ -1,27 +1,34 @@
 """How often each test of counts rejects a true model, at a nominal 5%."""
 
 import math
-from dataclasses import astuple
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from reliagof import BinomialGOF, GeometricGOF, NegativeBinomialGOF, PoissonGOF, PowerSeriesGOF
-from reliagof.core.engine import block_rows
-from reliagof.discrete.fitted import beta_geometric, weibull
-from reliagof.discrete.fitted.statistics import FittedBatch, beta_geometric_catalog, weibull_catalog
+from reliagof import (
+    BetaGeometricGOF,
+    BinomialGOF,
+    DiscreteWeibullGOF,
+    GeometricGOF,
+    NegativeBinomialGOF,
+    PoissonGOF,
+    PowerSeriesGOF,
+)
+from reliagof.discrete.batch import runs_of
+from reliagof.discrete.fitted.statistics import FittedBatch, weibull_catalog
+from reliagof.discrete.fitted.weibull import CompleteWeibullFamily
 from reliagof.discrete.geometric.batch import GeometricBatch
 from reliagof.discrete.geometric.statistics import catalog as geometric_catalog
-from reliagof.discrete.samplers import has_positive_total
 from reliagof.discrete.series import power_series
 from reliagof.discrete.series.statistics import catalog as series_catalog
 from reliagof.discrete.smirnov import limit_law
 from tests.support.levels import margin, rejection_rates
+from tests.support.refits import recorded, refitting_rates
 
 KNOWN_P = ["auto", "ks", "cm", "ad", "kk(t=auto)", "rpo", "bh", "smooth", "gst_ad", "chi2(bins=5)"]
 GEOMETRIC = [*KNOWN_P, "integral", "cr", "sb", "theta", "sw_abs", "swl", "swu"]
-SERIES = ["auto", "ks", "cm", "ad", "dispersion", "cr"]
+SERIES = ["auto", "ks", "cm", "ad", "dispersion", "cr", "spread", "skew"]
 SIZES = np.arange(1, 21)
 POISSON_500 = np.exp(stats.poisson(500).logpmf(np.arange(750)))
 
@@ -102,63 +109,101 @@ def test_level_of_the_markov_chain_for_one_total(sweeps, monkeypatch):
     assert_level(rates, n_samples, lowest=0.045)
 
 
-def column(*values):
-    return [np.array([[value]], dtype=float) for value in values]
+def discrete_weibull(q, beta, n):
+    return lambda rng: np.floor((rng.standard_exponential(n) / -math.log(q)) ** (1 / beta))
 
 
-def discrete_weibull(q, beta):
-    return weibull.DiscreteWeibull(*column(1, math.log(-math.log(q)), beta))
+def beta_geometric(pi, theta, n):
+    def draw(rng):
+        chances = rng.beta(pi / theta, (1 - pi) / theta, n) if theta else pi
+        return np.floor(np.minimum(rng.standard_exponential(n) / -np.log1p(-chances), 1e14))
+
+    return draw
 
 
-def draw_testable(law, shape, testable, rng):
-    """As the estimators do, but each row may have a law of its own."""
-    x = law.draw(rng, shape)
-    while not (kept := testable(x)).all():
-        own = type(law)(*(np.broadcast_to(parameter, (len(x), 1))[~kept] for parameter in astuple(law)))
-        x[~kept] = own.draw(rng, (np.count_nonzero(~kept), shape[1]))
-    return np.sort(x)
+def gamma_mixed(r, means):
+    return lambda rng: rng.poisson(means * rng.gamma(r, 1 / r, len(means)))
 
 
-@pytest.mark.parametrize(
-    ("name", "law", "n"),
-    [
-        ("discrete Weibull, q=0.5, beta=1", discrete_weibull(0.5, 1), 20),
-        ("discrete Weibull, q=0.5, beta=1", discrete_weibull(0.5, 1), 100),
-        ("discrete Weibull, q=0.7, beta=0.6", discrete_weibull(0.7, 0.6), 20),
-        ("discrete Weibull, q=0.99, beta=2.5", discrete_weibull(0.99, 2.5), 20),
-        ("discrete Weibull, q=1-1e-9, beta=1", discrete_weibull(1 - 1e-9, 1), 20),
-        ("beta-geometric, pi=0.4, theta=0.1", beta_geometric.BetaGeometric(*column(0.4, 0.6, 0.1)), 20),
-        ("beta-geometric, pi=0.4, theta=0.1", beta_geometric.BetaGeometric(*column(0.4, 0.6, 0.1)), 100),
-        ("beta-geometric, pi=0.2, theta=0.4", beta_geometric.BetaGeometric(*column(0.2, 0.8, 0.4)), 20),
-        ("beta-geometric, pi=0.2, theta=0", beta_geometric.BetaGeometric(*column(0.2, 0.8, 0)), 20),
-        ("beta-geometric, pi=1e-9, theta=5e-10", beta_geometric.BetaGeometric(*column(1e-9, 1, 5e-10)), 20),
-    ],
-)
-def test_levels_of_the_refitting_bootstrap(name, law, n):
-    """Every sample has 19 replicates from its own fit; each round draws one for all the samples at once."""
-    if isinstance(law, weibull.DiscreteWeibull):
-        fit, testable, catalog = weibull.fit, weibull.has_maximum, weibull_catalog
-    else:
-        fit, testable, catalog = beta_geometric.fit, has_positive_total, beta_geometric_catalog
-    rng, rows = np.random.default_rng(0), block_rows(64)
-    statistics = [catalog.resolve(label) for label in ("ad", "cm", "ks", "gst_ad", "gst_ad(u=0.5)")]
+def stopped(draw, limit):
+    return lambda rng: recorded(draw(rng), limit)
 
-    def evaluate(source):
-        batch = FittedBatch(draw_testable(source, (rows, n), testable, rng), rng, start=0, fit=fit)
-        return np.array([statistic(batch) for statistic in statistics]), batch.law
 
-    rejected = []
-    for _ in range(4):
-        observed, fitted = evaluate(law)
-        largest = np.max([evaluate(fitted)[0] for _ in range(19)], axis=0)
-        assert not np.isnan(largest).any()
-        rejected.append(observed > largest + 1e-8)
-    rates = dict(zip((s.label for s in statistics), np.hstack(rejected).mean(axis=1), strict=True))
-    show(f"{name}, n={n}", rates)
-    if np.exp(law.log_pmf(np.arange(1.0, 50))).max() > 0.05:
-        # Small counts blunt a fixed u, as its warning says. It must still not reject too often.
-        assert rates.pop("gst_ad(u=0.5)") <= 0.05 + margin(4 * rows)
-    assert_level(rates, 4 * rows, lowest=0.03)
+def withdrawn(draw, longest):
+    return lambda rng: recorded(x := draw(rng), rng.integers(0, longest, len(x)))
+
+
+def stopped_at_median(draw):
+    return lambda rng: recorded(x := draw(rng), np.sort(x)[len(x) // 2])
+
+
+HOURS = {n: np.geomspace(0.5, 25, n) for n in (14, 40)}
+GEOMETRIC_0, WEIBULL_0, BETA_0 = GeometricGOF(start=0), DiscreteWeibullGOF(start=0), BetaGeometricGOF(start=0)
+# For each row of the table in docs/counts.md, its cases: the estimator, and samples from its model.
+REFITTED = {
+    "discrete Weibull": {
+        "q=0.5, beta=1, n=20": (WEIBULL_0, discrete_weibull(0.5, 1, 20)),
+        "q=0.5, beta=1, n=100": (WEIBULL_0, discrete_weibull(0.5, 1, 100)),
+        "q=0.7, beta=0.6, n=20": (WEIBULL_0, discrete_weibull(0.7, 0.6, 20)),
+        "q=0.99, beta=2.5, n=20": (WEIBULL_0, discrete_weibull(0.99, 2.5, 20)),
+        "q=1-1e-9, beta=1, n=20": (WEIBULL_0, discrete_weibull(1 - 1e-9, 1, 20)),
+    },
+    "beta-geometric": {
+        "pi=0.4, theta=0.1, n=20": (BETA_0, beta_geometric(0.4, 0.1, 20)),
+        "pi=0.4, theta=0.1, n=100": (BETA_0, beta_geometric(0.4, 0.1, 100)),
+        "pi=0.2, theta=0.4, n=20": (BETA_0, beta_geometric(0.2, 0.4, 20)),
+        "pi=0.2, theta=0, n=20": (BETA_0, beta_geometric(0.2, 0, 20)),
+        "pi=1e-9, theta=5e-10, n=20": (BETA_0, beta_geometric(1e-9, 5e-10, 20)),
+    },
+    "negative binomial, r estimated": {
+        "r=2, mean 4, n=20": (NegativeBinomialGOF(), gamma_mixed(2, np.full(20, 4))),
+        "r=0.5, mean 1, n=100": (NegativeBinomialGOF(), gamma_mixed(0.5, np.full(100, 1))),
+        "r=10, mean 4, n=40": (NegativeBinomialGOF(), gamma_mixed(10, np.full(40, 4))),
+        "Poisson, mean 4, n=40": (NegativeBinomialGOF(), lambda rng: rng.poisson(4, 40)),
+    },
+    "negative binomial with exposure": {
+        "r=4, n=14": (NegativeBinomialGOF(exposure=HOURS[14]), gamma_mixed(4, HOURS[14])),
+        "r=1, n=40": (NegativeBinomialGOF(exposure=HOURS[40]), gamma_mixed(1, HOURS[40])),
+        "r=4 known, n=14": (NegativeBinomialGOF(r=4, exposure=HOURS[14]), gamma_mixed(4, HOURS[14])),
+    },
+    "censored geometric": {
+        "18% outlast 20, n=40": (GEOMETRIC_0, stopped(beta_geometric(0.08, 0, 40), 19)),
+        "90% outlast 50, n=200": (GEOMETRIC_0, stopped(beta_geometric(0.002, 0, 200), 49)),
+        "withdrawn at random, n=20": (GEOMETRIC_0, withdrawn(beta_geometric(0.1, 0, 20), 20)),
+        "stopped at the median, n=30": (GEOMETRIC_0, stopped_at_median(beta_geometric(0.01, 0, 30))),
+        "p known, n=20": (GeometricGOF(start=0, p=0.1), withdrawn(beta_geometric(0.1, 0, 20), 20)),
+    },
+    "censored Poisson, binomial, negative binomial with r known, power series": {
+        "Poisson, 4 or more, n=100": (PoissonGOF(), stopped(lambda rng: rng.poisson(1.5, 100), 3)),
+        "Poisson, exposure, n=40": (PoissonGOF(exposure=HOURS[40]), stopped(lambda rng: rng.poisson(HOURS[40]), 9)),
+        "binomial, n=30": (BinomialGOF(trials=12), withdrawn(lambda rng: rng.binomial(12, 0.4, 30), 12)),
+        "r=2, n=30": (NegativeBinomialGOF(r=2), stopped(gamma_mixed(2, np.full(30, 5)), 6)),
+        "logarithmic, n=30": (
+            PowerSeriesGOF(coefficients=1 / np.arange(1, 100)),
+            stopped(lambda rng: rng.logseries(0.85, 30) - 1, 3),
+        ),
+    },
+    "censored, with a fitted shape": {
+        "discrete Weibull, stopped, n=40": (WEIBULL_0, stopped(discrete_weibull(0.99, 1.6, 40), 19)),
+        "discrete Weibull, withdrawn, n=30": (WEIBULL_0, withdrawn(discrete_weibull(0.8, 0.8, 30), 20)),
+        "beta-geometric, stopped, n=50": (BETA_0, stopped(beta_geometric(0.3, 0.15, 50), 9)),
+        "negative binomial, 5 or more, n=150": (NegativeBinomialGOF(), stopped(gamma_mixed(1.5, np.full(150, 2)), 4)),
+    },
+}
+
+
+@pytest.mark.parametrize(("row", "name"), [(row, name) for row, cases in REFITTED.items() for name in cases])
+def test_levels_of_the_refitting_bootstrap(row, name):
+    estimator, draw = REFITTED[row][name]
+    labels = ["auto", "skew" if getattr(estimator, "exposure", None) is not None else "ad"]
+    if row in ("discrete Weibull", "beta-geometric"):
+        labels += ["cm", "ks", "gst_ad", "gst_ad(u=0.5)"]
+    rates = dict(refitting_rates(estimator, draw, labels, 2000))
+    show(f"{row}: {name}", rates)
+    # Small counts blunt a fixed u, as its warning says. It must still not reject too often.
+    assert rates.pop("gst_ad(u=0.5)", 0) <= 0.065
+    assert 0.035 <= rates["auto"] <= 0.065
+    assert_level(rates, 2000)
 
 
 @pytest.mark.parametrize("known", [False, True])
@@ -184,8 +229,12 @@ def test_asymptotic_levels_of_the_geometric_tests(p, n, known):
 @pytest.mark.parametrize(("q", "beta", "lowest"), [(0.5, 1, 0.02), (0.9, 1.5, 0.035), (0.9999, 0.8, 0.05)])
 def test_asymptotic_level_of_the_discrete_weibull_test(q, beta, lowest, n):
     rng = np.random.default_rng(0)
-    x = draw_testable(discrete_weibull(q, beta), (4000, n), weibull.has_maximum, rng)
-    values = weibull_catalog.resolve("gst_ad")(FittedBatch(x, rng, start=0, fit=weibull.fit))
+    x = np.sort([discrete_weibull(q, beta, n)(rng) for _ in range(4000)])
+    x = x[np.ptp(x, axis=1) > 1]
+    family = CompleteWeibullFamily(x[0])
+    with np.errstate(all="ignore"):
+        batch = FittedBatch(runs_of(x), rng, start=0, family=family, points=family.refit(runs_of(x)))
+    values = weibull_catalog.resolve("gst_ad")(batch)
     rates = {"gst_ad": np.mean(values > limit_law(n, 2, None).distribution.ppf(0.95))}
     show(f"asymptotic, Weibull q={q}, beta={beta}, n={n}", rates)
     assert_level(rates, 4000, lowest=lowest)

@@ -140,22 +140,22 @@ class PowerSeriesFamily(Family):
 
     model, n_params = "power series", 1
 
-    def __init__(self, x: FloatArray, sizes: None, coefficients: Any, mean: float = 0.0) -> None:
+    def __init__(self, x: FloatArray, coefficients: Any, mean: float = 0.0) -> None:
         least = np.ceil(x)
         self._logs = log_coefficients(coefficients, max(mean, least.mean()), least.max())
         self._support, self.cells = support_of(self._logs, x), len(self._logs)
-        super().__init__(x)
+        super().__init__(np.sort(x))
         if not self._refusal:
             rough = PowerSeries(self._logs, np.maximum(least, self._support[0]).mean())
             self._origin, self._deviation = rough.log_theta, np.sqrt(rough.variance)
 
     @classmethod
-    def with_enough(cls, x: FloatArray, sizes: None, coefficients: Any) -> "PowerSeriesFamily":
+    def with_enough(cls, x: FloatArray, coefficients: Any) -> "PowerSeriesFamily":
         """A function must give the coefficients that the fit needs, which censored counts do not show."""
-        family = cls(x, sizes, coefficients)
+        family = cls(x, coefficients)
         while True:
             mean = family.law(family.point, 1.0).mean.item()
-            longer = cls(x, sizes, coefficients, mean)
+            longer = cls(x, coefficients, mean)
             if longer.cells <= family.cells:
                 refuse_underflow(PowerSeries(family._logs, mean))
                 return family

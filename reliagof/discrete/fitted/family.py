@@ -17,6 +17,7 @@ from reliagof.samples.counts import is_censored
 NO_EXCESS = 1e-14
 _OFF_THE_EDGE = 0.3
 _TIE = 1e-7
+_VALUES_AT_ONCE = 4096
 
 
 class Family(ABC):
@@ -120,10 +121,11 @@ class Family(ABC):
         return [(scale, *shape) for scale, shape in product(scales, self.shapes)]
 
     def _estimate(self) -> FloatArray:
-        starts = np.array(list(self.starts()))
-        likelihood = self._likelihood(self.runs).take(np.zeros(len(starts), dtype=np.int64))
-        peaks = self._climb(likelihood, starts)
-        return peaks[[np.argmax(likelihood(peaks) + _TIE * self.on_edges(peaks).sum(axis=1))]]
+        starts, alone = np.array(list(self.starts())), self._likelihood(self.runs)
+        groups = np.array_split(starts, min(len(starts), 1 + len(starts) * self.runs.counts.size // _VALUES_AT_ONCE))
+        peaks = np.vstack([self._climb(alone.take(np.zeros(len(group), dtype=np.int64)), group) for group in groups])
+        heights = [alone(peak[None])[0] for peak in peaks]
+        return peaks[[np.argmax(heights + _TIE * self.on_edges(peaks).sum(axis=1))]]
 
     def _climb(self, likelihood: Likelihood, starts: FloatArray) -> FloatArray:
         peaks = maximize(likelihood, starts)

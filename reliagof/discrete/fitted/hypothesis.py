@@ -14,7 +14,7 @@ from reliagof.core.statistic import BoundStatistic
 from reliagof.discrete.batch import CountBatch
 from reliagof.discrete.fitted.family import Family
 from reliagof.discrete.fitted.sampler import Limits, RefitSampler
-from reliagof.discrete.fitted.statistics import SUMMED_CELLS, FittedBatch
+from reliagof.discrete.fitted.statistics import FittedBatch
 from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, SizedHypothesis, blend, no_information
 from reliagof.discrete.kinds import CENSORED, COMPLETE
 from reliagof.discrete.laws import CountLaw, PointMass
@@ -70,14 +70,13 @@ class FittedHypothesis(SizedHypothesis):
         return *(("ad", "cm", "ks") if self.exchangeable else ("trend",)), "zeros", "spread", "skew", "tails"
 
     def observed(self, rng: np.random.Generator) -> CountBatch:
-        return FittedBatch(self.paired[None, :], rng, start=self.start, family=self.family, points=self.family.point)
+        return FittedBatch(self.family.runs, rng, start=self.start, family=self.family, points=self.family.point)
 
     def null(self, request: NullRequest) -> Sampler:
-        width = max(self.n_obs, SUMMED_CELLS // 4, self.family.cells)
         description = REFITTED if self.n_estimated else "samples simulated with the known p; the level is approximate"
         if self.n_censored:
             description = description.replace("simulated", "censored like the data, simulated")
-        return RefitSampler(self.family, self.limits, self.n_obs, self.start, width, description)
+        return RefitSampler(self.family, self.limits, self.n_obs, self.start, description)
 
     def cautions(self, method: str) -> Sequence[str]:
         if self.exchangeable and self.limits.last < self.n_estimated:

@@ -1,18 +1,21 @@
 """The bootstrap of any family: counts are drawn from the fit, watched as the data were, and fitted afresh."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from reliagof.core.arrays import FloatArray
 from reliagof.core.sampler import Sampler
-from reliagof.discrete.batch import runs_of
+from reliagof.discrete.batch import Runs, runs_of, stacked, tallied
 from reliagof.discrete.fitted.family import Family
-from reliagof.discrete.fitted.statistics import FittedBatch
+from reliagof.discrete.fitted.statistics import SUMMED_CELLS, FittedBatch
+from reliagof.discrete.laws import CountLaw
 from reliagof.samples.counts import OUTLASTED, is_censored
 
 # A sample like the data must turn up at least once in so many.
 _MAX_DRAWS_EACH = 2000
+# So many small counts are drawn as a table of frequencies, at a cost that does not grow with their number.
+_MANY = 500
+# No simulation ever reaches this cumulative hazard.
+_NEVER = 42.0
 
 
 class Limits:
@@ -41,28 +44,44 @@ class Limits:
         """The chance that a failure at each of these counts would be seen."""
         return np.exp(-self._hazards[np.searchsorted(self._stops, counts)])
 
+    def outcomes(self, law: CountLaw, most: int) -> tuple[FloatArray, FloatArray] | None:
+        """What can be recorded of a unit with any of the limits, and its chances. None if that is over `most` values."""
+        lengths = 2.0 ** np.arange(most.bit_length())
+        lengths = lengths[(lengths > self.last) | (law.hazard(lengths) > _NEVER)]
+        if len(lengths) == 0 or len(self._stops) > most:
+            return None
+        cells = np.arange(lengths[0])
+        failing = np.exp(law.log_pmf(cells)) * self.chance_watched(cells)
+        surviving = -np.diff(np.exp(-self._hazards))
+        if len(self._stops):
+            surviving *= np.exp(-law.hazard(np.ceil(self._stops)))
+        values, chances = np.append(cells, self._stops), np.append(failing, surviving)
+        order = np.argsort(values)
+        return values[order], chances[order] / chances.sum()
+
     @property
     def last(self) -> float:
         """The highest count at which a failure could be seen."""
         return float(self._stops[-1] - OUTLASTED) if np.isinf(self._hazards[-1]) else np.inf
 
 
-@dataclass(frozen=True)
 class RefitSampler(Sampler):
     """Samples that have a fit, as the data had to, and whose fit lies on the same edges as the data's.
 
     A statistic has one law on an edge and another inside. Mixing the two would make the test conservative.
     """
 
-    family: Family
-    limits: Limits
-    n: int
-    start: int
-    width: int
-    description: str
+    def __init__(self, family: Family, limits: Limits, n: int, start: int, description: str) -> None:
+        self._family, self._limits, self._n, self._start, self.description = family, limits, n, start, description
+        with np.errstate(all="ignore"):
+            self._law = family.law(family.point, family.sizes)
+            many = family.exchangeable and n >= _MANY
+            self._outcomes = limits.outcomes(family.law(family.point[0], family.sizes), n // 4) if many else None
+        self.width = max(n if self._outcomes is None else len(self._outcomes[0]), SUMMED_CELLS // 4, family.cells)
 
     def draw(self, rng: np.random.Generator, size: int) -> FittedBatch:
-        parts, kept, drawn = [], 0, 0
+        samples, fits, kept, drawn = [], [], 0, 0
+        family = self._family
         while kept < size:
             if drawn > _MAX_DRAWS_EACH * (kept + 1):
                 raise ValueError(
@@ -70,20 +89,23 @@ class RefitSampler(Sampler):
                     "simulated. More data are needed."
                 )
             rows = min(2 * size, int(np.ceil((size - kept) * (1.2 * drawn + 1) / (kept + 1))))
+            drawn += rows
             with np.errstate(all="ignore"):
-                parts.append(self._draw_like_the_data(rng, rows))
-            kept, drawn = kept + len(parts[-1][0]), drawn + rows
-        x, points = (np.concatenate(arrays)[:size] for arrays in zip(*parts, strict=True))
-        return FittedBatch(x, rng, start=self.start, family=self.family, points=points)
+                runs = self._draw_any(rng, rows)
+                runs = runs.take(family.has_maximum(runs.counts))
+                if len(runs.counts) == 0:
+                    continue
+                points = family.refit(runs)
+            alike = np.all(family.on_edges(points) == family.on_edges(family.point), axis=1)
+            samples.append(runs.take(alike))
+            fits.append(points[alike])
+            kept += len(fits[-1])
+        runs, points = stacked(samples).take(slice(size)), np.vstack(fits)[:size]
+        return FittedBatch(runs, rng, start=self._start, family=family, points=points)
 
-    def _draw_like_the_data(self, rng: np.random.Generator, rows: int) -> tuple[FloatArray, FloatArray]:
-        family, exchangeable = self.family, self.family.exchangeable
-        x = self.limits.watch(family.law(family.point, family.sizes).draw(rng, (rows, self.n)), rng)
-        if exchangeable:
-            x.sort(axis=1)
-        x = x[family.has_maximum(x)]
-        if len(x) == 0:
-            return x, family.point[:0]
-        points = family.refit(runs_of(x, exchangeable=exchangeable))
-        alike = np.all(family.on_edges(points) == family.on_edges(family.point), axis=1)
-        return x[alike], points[alike]
+    def _draw_any(self, rng: np.random.Generator, rows: int) -> Runs:
+        if self._outcomes is not None:
+            values, chances = self._outcomes
+            return tallied(values, rng.multinomial(self._n, chances, rows))
+        x = self._limits.watch(self._law.draw(rng, (rows, self._n)), rng)
+        return runs_of(np.sort(x)) if self._family.exchangeable else runs_of(x, exchangeable=False)

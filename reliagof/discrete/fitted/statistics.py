@@ -15,8 +15,8 @@ from reliagof.core.arrays import FloatArray, lazy, log1mexp, row_mean, row_sum
 from reliagof.core.catalog import Catalog
 from reliagof.core.statistic import Law
 from reliagof.discrete import scores, smirnov
-from reliagof.discrete.batch import CountBatch, row_histogram
-from reliagof.discrete.edf import SCALE, gap_factor, has_one_law, largest_gap
+from reliagof.discrete.batch import CountBatch, Runs, row_histogram
+from reliagof.discrete.edf import SCALE, gap_factor, has_one_law
 from reliagof.discrete.fitted.family import Family
 from reliagof.discrete.kinds import CENSORED, COMPLETE
 from reliagof.samples.counts import is_censored
@@ -47,15 +47,18 @@ class Stretches(NamedTuple):
 
 
 class FittedBatch(CountBatch):
-    """Samples, each with its fit: a row of `points` in the `family`."""
+    """Samples, each with its fit: a row of `points` in the `family`. Most statistics need only their `runs`."""
 
-    def __init__(
-        self, x: FloatArray, rng: np.random.Generator | None = None, *, start: int, family: Family, points: FloatArray
-    ) -> None:
-        super().__init__(x, rng, start=start)
+    def __init__(self, runs: Runs, rng: np.random.Generator, *, start: int, family: Family, points: FloatArray) -> None:
+        self.runs, self.n, self._rng, self._start = runs, round(runs.frequencies[0].sum()), rng, start
         self.exchangeable = family.exchangeable
         with np.errstate(all="ignore"):
             self.law = family.law(points, family.sizes)
+
+    @lazy
+    def x(self) -> FloatArray:  # type: ignore[override]
+        counts, frequencies = self.runs
+        return np.repeat(counts.ravel(), frequencies.ravel().astype(np.int64)).reshape(len(counts), self.n)
 
     @lazy
     def pieces(self) -> tuple[Cells, Stretches]:
@@ -91,7 +94,7 @@ class FittedBatch(CountBatch):
     def _head_length(self) -> int:
         """Small counts need fewer than `SUMMED_CELLS`."""
         lengths = SUMMED_CELLS * 2 ** (np.arange(-8.0, 0) / 2) // 1
-        enough = (lengths > self.x.max()) & (self.law.hazard(lengths[None, :]).min(axis=0) > _FAR)
+        enough = (lengths > self.runs.counts.max()) & (self.law.hazard(lengths[None, :]).min(axis=0) > _FAR)
         return int(lengths[enough].min(initial=SUMMED_CELLS))
 
 
@@ -107,9 +110,6 @@ def distances(*kinds: str) -> Catalog:
 
 def kolmogorov_smirnov(batch: FittedBatch, *, scale: str = "root_n") -> FloatArray:
     """Kolmogorov-Smirnov."""
-    if not is_censored(batch.runs.counts).any():
-        hazards = batch.law.hazard(batch.x)
-        return largest_gap(-np.expm1(-hazards), -np.expm1(-hazards - batch.law.step(batch.x)), scale)
     cells, (first, last, slope, share) = batch.pieces
     gaps = np.hstack([cells.gap * (cells.mass > 0), (slope * np.exp(-last) - share) * (last > first)])
     return np.abs(gaps).max(axis=1) * gap_factor(batch.n, scale)

@@ -282,7 +282,8 @@ class PowerSeriesGOF(CountGOF):
 
     def _hypothesize(self, x: FloatArray) -> CountHypothesis:
         if is_censored(x).any():
-            return FittedHypothesis(partial(PowerSeriesFamily.with_enough, coefficients=self.coefficients), x)
+            family = PowerSeriesFamily.with_enough(x, self.coefficients)
+            return FittedHypothesis(lambda *_: family, x)
         return PowerSeriesHypothesis(x, self.coefficients)
 
 

@@ -22,7 +22,7 @@ from reliagof.samples.columns import refuse_rows
 
 # NumPy's hypergeometric sampler goes no further.
 MAX_TRIALS = 10**9 - 1
-_BESIDE_DISPERSION = "cr", "zeros", "trend", "skew"
+_BESIDE_DISPERSION = "cr", "zeros", "trend"
 
 
 def refuse_above_trials(x: FloatArray, trials: Numbers) -> None:
@@ -90,7 +90,7 @@ class _SizedHypothesis(_SeriesHypothesis, SizedHypothesis):
         return super().recommended(method) if self.exchangeable else blend(["dispersion"], _BESIDE_DISPERSION)
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return super().default_tests(method) if self.exchangeable else ("dispersion", *_BESIDE_DISPERSION)
+        return super().default_tests(method) if self.exchangeable else ("dispersion", *_BESIDE_DISPERSION, "skew")
 
     def null(self, request: NullRequest) -> Sampler | Enumeration:
         if self.exchangeable:

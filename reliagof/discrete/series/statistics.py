@@ -1,6 +1,7 @@
 """Statistics for the power series laws. Given the total, every replicate has the same fitted law."""
 
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from reliagof.core.catalog import Catalog
 from reliagof.discrete import scores
 from reliagof.discrete.batch import CountBatch
 from reliagof.discrete.edf import SCALE, has_one_law, largest_gap
-from reliagof.discrete.fitted.statistics import distances
+from reliagof.discrete.fitted.statistics import FittedBatch, distances
 from reliagof.discrete.kinds import CENSORED, COMPLETE, ESTIMATED_R, EXPOSED_KNOWN_R
 from reliagof.discrete.laws import CountLaw
 from reliagof.discrete.scores import OVERDISPERSED, UNDERDISPERSED
@@ -90,9 +91,9 @@ def anderson_darling(batch: SeriesBatch) -> FloatArray:
 @catalog.register(
     "dispersion", side="two-sided", check=_has_moments, suggests={"upper": OVERDISPERSED, "lower": UNDERDISPERSED}
 )
-def dispersion(batch: SeriesBatch) -> FloatArray:
+def dispersion(batch: CountBatch) -> FloatArray:
     """Fisher's index of dispersion."""
-    return row_sum(_deviations(batch)[1] / batch.law.variance)
+    return row_sum(_deviations(batch)[1] / cast(SeriesLaw, batch.law).variance)
 
 
 @catalog.register(
@@ -102,25 +103,24 @@ def dispersion(batch: SeriesBatch) -> FloatArray:
     suggests={"upper": "a rate that rises with the size, as from ageing", "lower": "a rate that falls with the size"},
     noise=1e-9,
 )
-def size_trend(batch: SeriesBatch) -> FloatArray:
+def size_trend(batch: CountBatch) -> FloatArray:
     """Score against a mean that goes as a power of the exposure or other size."""
-    mean = np.atleast_2d(batch.law.mean)
-    information = mean**2 / batch.law.variance
+    law = cast(SeriesLaw, batch.law)
+    mean = np.atleast_2d(law.mean)
+    information = mean**2 / law.variance
     logs = np.log(mean) - (row_dot(information, np.log(mean)) / row_sum(information))[:, None]
     return row_sum(_deviations(batch)[0] * information / mean * logs) / np.sqrt(row_dot(information, logs**2))
 
 
-def _deviations(batch: SeriesBatch) -> tuple[FloatArray, FloatArray]:
-    """Each count less its mean, and the square of that. For a censored count they are what the law expects."""
-    law, deviations = batch.law, batch.x - batch.law.mean
-    if (
-        isinstance(batch, SeriesBatch)
-        or not isinstance(law, ClassicalLaw)
-        or not (censored := is_censored(batch.x)).any()
-    ):
-        return deviations, deviations**2
-    first, second = law.censored_moments(np.ceil(batch.x) * censored)
-    return np.where(censored, first, deviations), np.where(censored, second, deviations**2)
+def _deviations(batch: CountBatch) -> tuple[FloatArray, FloatArray]:
+    """Terms that add up the counts less their means, and the squares. A censored count gives what the law expects."""
+    law = cast(ClassicalLaw, batch.law)
+    if not isinstance(batch, FittedBatch):
+        return (deviations := batch.x - law.mean), deviations**2
+    x, frequencies = batch.runs
+    deviations, censored = x - law.mean, is_censored(x)
+    first, second = law.censored_moments(np.ceil(x) * censored) if censored.any() else (0.0, 0.0)
+    return frequencies * np.where(censored, first, deviations), frequencies * np.where(censored, second, deviations**2)
 
 
 @_given_total("cr", side="upper", check=_has_few_coefficients, suggests={"upper": OVERDISPERSED}, noise=1e-12)
