@@ -24,7 +24,7 @@ def sample(rate, r, hours, seed=0):
 def test_the_fit_is_that_of_statsmodels(hours):
     x = sample(3, 2, 1 if hours is None else hours)
     model = NegativeBinomialGOF(exposure=hours).fit(x)
-    theirs = sm.NegativeBinomial(x, np.ones(25), exposure=hours).fit([1, 0.5], method="newton", disp=0)
+    theirs = sm.NegativeBinomial(x, np.ones(25), exposure=hours).fit(disp=0, gtol=1e-7, maxiter=500)
     rate, r = model.params_.iloc[-1], model.params_["r"]
     assert [np.log(rate), 1 / r, model.llf_] == pytest.approx([*theirs.params, theirs.llf], rel=1e-5)
     assert [model.bse_.iloc[-1] / rate, model.bse_["r"] / r**2] == pytest.approx(theirs.bse, rel=1e-3)

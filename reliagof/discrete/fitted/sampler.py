@@ -45,7 +45,7 @@ class Limits:
         return np.exp(-self._hazards[np.searchsorted(self._stops, counts)])
 
     def outcomes(self, law: CountLaw, most: int) -> tuple[FloatArray, FloatArray] | None:
-        """What can be recorded of a unit with any of the limits, and its chances. None if that is over `most` values."""
+        """The records that a unit with any of the limits can leave, and their chances; None if over `most`."""
         lengths = 2.0 ** np.arange(most.bit_length())
         lengths = lengths[(lengths > self.last) | (law.hazard(lengths) > _NEVER)]
         if len(lengths) == 0 or len(self._stops) > most:
