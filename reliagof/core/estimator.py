@@ -1,6 +1,7 @@
 """The base of every estimator."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
@@ -9,7 +10,7 @@ import pandas as pd
 from sklearn.utils import Tags
 
 from reliagof.core.catalog import Catalog, TestSpec
-from reliagof.core.combination import Test
+from reliagof.core.combination import BoundCombination, Test
 from reliagof.core.engine import MAX_RESAMPLES, Settings
 from reliagof.core.hearing import Hearing, Readings
 from reliagof.core.hypothesis import Hypothesis
@@ -260,12 +261,17 @@ class BaseGOF(Refittable):
             readings = self._readings(automatic=True)
             return self._bind(readings.first.recommended(readings.methods[0]), automatic=True)
         try:
-            return self._bind(spec, automatic=False)
+            test = self._bind(spec, automatic=False)
         except UnsuitedTestError as refusal:
             try:  # The recommended test's label, and its members', can be asked for by name.
                 return self._bind(spec, automatic=True)
             except UnsuitedTestError:
                 raise refusal from None
+        if isinstance(spec, str) and isinstance(test, BoundCombination):
+            with suppress(UnsuitedTestError):  # The recommended combination is the same test under its label.
+                if (recommended := self._resolve("auto")).label == test.label:
+                    return recommended
+        return test
 
     def _bind(self, spec: TestSpec, automatic: bool) -> Test:
         reading = self._readings(automatic).first

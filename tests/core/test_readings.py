@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reliagof import GOFWarning, UnsuitedTestError
+from reliagof import GOFWarning, UnsuitedTestError, WeibullGOF
 from reliagof.core.catalog import Catalog
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.core.sampler import Sampler
+from reliagof.power import power_study
 from reliagof.validation import by_group
 
 catalog = Catalog()
@@ -192,3 +193,20 @@ def test_the_readers_doubts_are_in_every_result_until_the_next_fit():
         with pytest.warns(GOFWarning, match="guessed"):
             assert run().to_dict()["warnings"] == ["A column was guessed."]
     assert model.fit(X).test().warnings == ()
+
+
+@pytest.mark.parametrize("n_resamples", [199, "auto"])
+def test_the_label_of_a_result_repeats_it_on_rounded_times(n_resamples):
+    days = np.ceil(30 * np.random.default_rng(0).weibull(0.8, 200))
+    model = WeibullGOF(n_resamples=n_resamples, random_state=0).fit(days)
+    result = model.test()
+    assert model.set_params(statistic=result.label).test().to_dict() == result.to_dict()
+
+
+def test_a_power_study_reads_rounded_samples_as_a_test_does():
+    def days(rng, size):
+        return np.ceil(30 * rng.weibull(0.8, size))
+
+    study = power_study(WeibullGOF(n_resamples=39), days, n=200, n_samples=20, statistics="ad", random_state=0)
+    assert study["n_refused"].item() == 0
+    assert study["power"].item() <= 0.2  # Taken as exact, nearly all of these samples are rejected.

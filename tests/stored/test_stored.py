@@ -116,9 +116,7 @@ def modules_named(value):
 def test_new_pickles_name_no_private_class(case):
     model = clone(case.estimator).set_params(n_resamples=19, random_state=0).fit(case.data)
     outcomes = [model.test(), model.test_all()]
-    if model._fitted.arguments() is not None:
-        outcomes.append(model)
-    assert modules_named([*outcomes, Combination(["ad", Statistic(np.max)])]) == {"reliagof._stored"}
+    assert modules_named([model, *outcomes, Combination(["ad", Statistic(np.max)])]) == {"reliagof._stored"}
     opened = pickle.loads(pickle.dumps(model))
     assert opened.params_.equals(model.params_)
     assert opened.bse_.equals(model.bse_)
