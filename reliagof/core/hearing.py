@@ -77,13 +77,16 @@ class Hearing:
             raise refusals[0]
         self._cases.append(_Case(readings, places))
 
-    def run(self, simulate: Simulate = null_values, strictest: float | None = None) -> list[GOFResult]:
+    def run(
+        self, simulate: Simulate = null_values, strictest: float | None = None, *, diagnose: bool = True
+    ) -> list[GOFResult]:
         """The admitted tests' results, in order.
 
         Hearings that share a null law can share what `simulate` gives. `strictest` is the smallest level that the
         p-values will be held against, as in a correction for many tests: no run stops early short of settling that.
+        A diagnosis can cost more than the test, so callers that never show one leave it out.
         """
-        return [self._decide(case, simulate, strictest or self._alpha) for case in self._cases]
+        return [self._decide(case, simulate, strictest or self._alpha, diagnose) for case in self._cases]
 
     def calibrate_for_others(self) -> list[Calibrated]:
         """The admitted tests' null laws, for other samples that share them. There must be a single reading."""
@@ -104,7 +107,7 @@ class Hearing:
     def _count_sets(self) -> int:
         return len({tuple(map(id, case.readings.hypotheses)) for case in self._cases})
 
-    def _decide(self, case: "_Case", simulate: Simulate, strictest: float) -> GOFResult:
+    def _decide(self, case: "_Case", simulate: Simulate, strictest: float, diagnose: bool) -> GOFResult:
         """A test's result. Which readings it passes over does not depend on the other tests."""
         queue = [(1.0, trial, place) for trial, place in case.places]
         if len(queue) > 1 and not self._settings.stop_early and self._settings.n_resamples >= 10 * LOOKS[0]:
@@ -120,7 +123,7 @@ class Hearing:
         result, trial = max(heard, key=lambda entry: entry[0].pvalue)
         warnings = tuple(dict.fromkeys([*self._doubts, *case.readings.warnings, *result.warnings]))
         result = replace(result, warnings=warnings, _fit=self._fitted.summary)
-        if not result.reject:
+        if not (diagnose and result.reject):
             return result
         diagnoses = (hypothesis.diagnosis(result) for hypothesis in _distinct(trial.hypothesis, self._fitted))
         return replace(result, diagnosis=next(filter(None, diagnoses), ""))

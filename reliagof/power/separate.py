@@ -47,4 +47,4 @@ class SeparateNulls:
                 admitted.append(position)
             except UnsuitedTestError as error:
                 reasons.append(str(error))
-        pvalues[admitted] = [result.pvalue for result in trial.run(strictest=float(self._levels.min()))]
+        pvalues[admitted] = [result.pvalue for result in trial.run(strictest=float(self._levels.min()), diagnose=False)]

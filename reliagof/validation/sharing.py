@@ -75,7 +75,7 @@ class _FamilyTest:
 
         def run(trial: Hearing) -> Outcome:
             try:
-                return replace(trial.run(simulate, self.strictest)[0], null_distribution=None)
+                return replace(trial.run(simulate, self.strictest, diagnose=False)[0], null_distribution=None)
             except DATA_ERRORS as error:
                 return str(error)
 
