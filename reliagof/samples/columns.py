@@ -28,6 +28,8 @@ def as_table(data: Any) -> Any:
     """
     if isinstance(data, pd.DataFrame):
         return data
+    if hasattr(data, "tocsr"):
+        raise TypeError("A sparse matrix cannot hold these data. Give a dense array or a table.")
     if isinstance(data, dict):
         for column in data.values():
             _check_length(len(column) if isinstance(column, Sized) and getattr(column, "ndim", None) != 0 else 0)

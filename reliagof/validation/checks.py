@@ -127,12 +127,12 @@ class GOFCheck(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def _select(self, data: Any) -> Any:
         if self.columns is None:
-            return data
+            return as_table(data)
         wanted = list(self.columns) if isinstance(self.columns, list | tuple | pd.Index) else [self.columns]
         # The columns are named as the user knows them, and as_table may rename the fields of a record array.
         fields = getattr(getattr(data, "dtype", None), "names", None) or ()
         if all(name in fields for name in wanted):
-            return data[wanted]
+            return as_table(data[wanted])
         table = pd.DataFrame(data if fields and not set(wanted) <= {"time", "event"} else as_table(data))
         if all(name in table.columns for name in wanted):
             return table[wanted]

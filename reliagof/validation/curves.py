@@ -182,7 +182,7 @@ def _leaving_times(times: FloatArray, outcomes: Outcomes, risk: FloatArray) -> F
 
 def curve_hazards(survival: FloatArray, first_row: int) -> FloatArray:
     """-ln of a matrix of survival curves, which are checked. `first_row` is the number of its first unit."""
-    survival = np.asarray(survival, dtype=float)
+    survival = np.ascontiguousarray(survival, dtype=float)
     lowest = np.minimum.accumulate(survival, axis=1)
     rising = "Give the chance of outlasting each time, not that of failing by it, or the hazard."
     for bad, problem, advice in (
@@ -210,9 +210,16 @@ def split_wide_table(table: Any) -> tuple[pd.DataFrame, FloatArray, pd.DataFrame
     if not isinstance(table, pd.DataFrame):
         return None
     names = {str(name).strip().lower() for name in table.columns}
-    times = pd.to_numeric(pd.Series(table.columns.map(str)), errors="coerce").to_numpy(dtype=float)
+    times = np.array([_as_time(name) for name in table.columns])
     timed = np.isfinite(times)
     if "survival" in names or not timed.any() or not names & {"time", "upper"}:
         return None
     order = np.argsort(times[timed])
     return table.loc[:, timed].iloc[:, order], times[timed][order], table.loc[:, ~timed]
+
+
+def _as_time(name: object) -> float:
+    try:
+        return float(str(name))
+    except ValueError:
+        return np.nan

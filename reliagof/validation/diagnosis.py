@@ -11,6 +11,7 @@ from reliagof.validation.scores import SAY, TIMING, TOTAL, Scores, poisson_root
 
 # In standard errors: a difference worth a mention, and a second culprit that chance would hardly give.
 _NOTABLE, _STRIKING = 2.0, 3.3
+_NEARLY = 0.8
 _AGES = ["early in life", "in mid-life", "late in life"]
 
 
@@ -49,12 +50,11 @@ def diagnose(scores: Scores, label: str) -> str:
     if sizes[ranked].max() < _NOTABLE:
         return ""
     culprits = {labels[ranked[0]]: ranked[0]}
-    for k in ranked:  # A misfit across units distorts the pooled timing and total, which are then no news.
-        if sizes[k] > _STRIKING and labels[k] in (RISK, COVARIATES):
+    for k in ranked:
+        # A misfit across units distorts the pooled timing and total, so those are named only if nearly as strong.
+        if sizes[k] > _STRIKING and (labels[k] in (RISK, COVARIATES) or sizes[k] > _NEARLY * sizes[ranked[0]]):
             culprits.setdefault(labels[k], k)
-    if len(culprits) > 1:
-        culprits.pop(TIMING, None)
-    return f"The predictions are {'; they are also '.join(_finding(scores, k) for k in culprits.values())}."
+    return f"The predictions are {'; they are also '.join(_finding(scores, k) for k in list(culprits.values())[:3])}."
 
 
 def diagnose_gap(gap: Gap, tolerance: float) -> str:

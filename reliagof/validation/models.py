@@ -60,8 +60,8 @@ def predict(model: Any, X: Any, outcomes: Outcomes, survival: Survival = METHOD)
             "the model is fitted and has curves, give them to fit_curves, or give make_gof_scorer a function as "
             "survival=."
         )
-    if X is not None and (rows := np.shape(X)[0]) != len(outcomes):
-        raise ValueError(f"X has {rows:,} rows, but y has {len(outcomes):,}.")
+    if X is not None and (shape := getattr(X, "shape", None) or np.shape(X)) and shape[0] != len(outcomes):
+        raise ValueError(f"X has {shape[0]:,} rows, but y has {len(outcomes):,}.")
     sources = adapter(model, X, outcomes)
     return [found for source in sources for found in source.predictions(outcomes)], isinstance(sources[0], Curves)
 

@@ -73,6 +73,15 @@ def test_impossible_outcomes_are_refused_or_else_clipped_with_a_warning(survival
     assert run(with_impossible(15), clip=True).reject
 
 
+def test_one_clipped_unit_decides_nothing_under_heavy_censoring():
+    rng, rejected = np.random.default_rng(0), 0
+    for _ in range(40):
+        life, stop = rng.exponential(size=100), rng.uniform(0, 0.5, 100)
+        survival, event = np.r_[0, np.exp(-np.minimum(life, stop))], np.r_[False, life <= stop]
+        rejected += CalibrationGOF(clip=True, n_resamples=119, random_state=rng).fit(survival, event).test().reject
+    assert rejected <= 6
+
+
 @pytest.mark.parametrize("event", [None, [1] * 9 + [0]])
 def test_the_most_extreme_probabilities_are_evidence_not_errors(event):
     assert run([5e-324, 1 - 2**-53, *np.linspace(0.1, 0.9, 8)], event=event).pvalue < 0.02

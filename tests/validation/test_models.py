@@ -1,0 +1,164 @@
+"""The real models of scikit-survival, lifelines and statsmodels, on the data that come with them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.frozen import FrozenEstimator
+from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
+from sklearn.pipeline import make_pipeline
+from statsmodels.duration.hazard_regression import PHReg
+
+from reliagof import CalibrationGOF, GOFWarning, WeibullGOF
+from reliagof.validation import GOFCheck, curves, make_gof_scorer, models
+from tests.validation import forms
+
+lifelines = pytest.importorskip("lifelines")
+pytest.importorskip("sksurv")
+
+from lifelines.datasets import load_rossi  # noqa: E402
+from sksurv import datasets, ensemble, linear_model, svm  # noqa: E402
+from sksurv.preprocessing import OneHotEncoder  # noqa: E402
+from sksurv.util import Surv  # noqa: E402
+
+# The libraries' own deprecations and remarks on convergence.
+pytestmark = pytest.mark.filterwarnings("ignore:::(lifelines|sksurv|autograd|formulaic|sklearn)")
+
+RAW, Y = datasets.load_gbsg2()
+X = OneHotEncoder().fit_transform(RAW)
+FOLDS = KFold(5, shuffle=True, random_state=0)
+TRAIN, TEST = next(FOLDS.split(X))
+ROSSI = load_rossi().sample(frac=1, random_state=1)
+Cox = linear_model.CoxPHSurvivalAnalysis
+
+
+def quick():
+    return CalibrationGOF(n_resamples=999, random_state=0)
+
+
+def expected(test):
+    return test.test().to_dict()["data"]["expected_failures"]
+
+
+def test_a_cox_model_passes_in_the_four_folds_without_the_outlier():
+    pvalues = cross_val_score(
+        make_pipeline(OneHotEncoder(), Cox()), RAW, Y, cv=FOLDS, scoring=make_gof_scorer(), error_score="raise"
+    )
+    assert list(pvalues > 0.05) == [True, True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Cox(),
+        linear_model.CoxnetSurvivalAnalysis(alphas=[0.01], fit_baseline_model=True),
+        ensemble.RandomSurvivalForest(20, min_samples_leaf=15, random_state=0),
+        ensemble.GradientBoostingSurvivalAnalysis(n_estimators=20, random_state=0),
+    ],
+    ids=lambda model: type(model).__name__,
+)
+def test_a_model_of_scikit_survival_is_tested_as_its_curves_are(model, monkeypatch):
+    model.fit(X.iloc[TRAIN], Y[TRAIN])
+    matrix = model.predict_survival_function(X.iloc[TEST], return_array=True)
+    plain = quick().fit_curves(matrix, model.unique_times_, Y[TEST]).test()
+    monkeypatch.setattr(curves, "VALUES_AT_ONCE", 30_000)
+    result = quick().fit_model(model, X.iloc[TEST], Y[TEST]).test()
+    assert result.statistic == pytest.approx(plain.statistic)
+    assert (result.reject, result.warnings) == (False, ())
+    assert result.to_dict()["data"]["failures"] == Y["cens"][TEST].sum()
+
+
+@pytest.mark.parametrize("load", [datasets.load_whas500, datasets.load_veterans_lung_cancer])
+def test_the_fields_of_y_may_have_any_names(load):
+    X, y = load()
+    flags, times = (y[name] for name in y.dtype.names)
+    check = GOFCheck(WeibullGOF(n_resamples=19), on="y", on_reject="ignore")
+    pipeline = make_pipeline(check, OneHotEncoder(), Cox(alpha=0.1)).fit(X, y)
+    assert pipeline[0].estimator_.llf_ == WeibullGOF().fit(times, event=flags).llf_
+    # On its own training units, a Cox model expects as many failures as there were.
+    assert expected(quick().fit_model(pipeline, X, y)) == pytest.approx(flags.sum(), rel=0.04)
+
+
+def test_searches_and_frozen_models_are_opened():
+    scorer, pipeline = make_gof_scorer(quick(), covariates=["tgrade", "age"]), make_pipeline(OneHotEncoder(), Cox())
+    search = GridSearchCV(pipeline, {"coxphsurvivalanalysis__alpha": [0.1, 1e9]}, scoring=scorer, cv=2)
+    search.fit(RAW.iloc[TRAIN], Y[TRAIN])
+    held_out = RAW.iloc[TEST], Y[TEST]
+    plain = quick().fit_model(search.best_estimator_, *held_out, covariates=held_out[0][["tgrade", "age"]]).test()
+    assert scorer(search, *held_out) == scorer(FrozenEstimator(search), *held_out) == plain.pvalue
+
+
+def test_a_risk_score_is_never_taken_for_a_lifetime():
+    forest = make_pipeline(ensemble.RandomSurvivalForest(2, random_state=0)).fit(X, Y)
+    ranker = svm.FastSurvivalSVM().fit(X / X.std(), Y)
+    for model in (forest, ranker):
+        with pytest.raises(TypeError, match="risk score, not a lifetime"):
+            make_gof_scorer(WeibullGOF())(model, X, Y)
+    with pytest.raises(TypeError, match="risk score alone"):
+        make_gof_scorer()(ranker, X, Y)
+
+
+def test_three_libraries_give_one_cox_model_the_same_result():
+    X, y = forms.draw(np.random.default_rng(0), 700)
+    table, held_out = pd.concat([X, y], axis=1)[100:], (X[:100], y[:100])
+    fitted = [
+        Cox().fit(X[100:], Surv.from_dataframe("event", "time", table)),
+        lifelines.CoxPHFitter().fit(table, "time", "event"),
+        PHReg(table["time"], X[100:], status=table["event"]).fit(),
+        PHReg.from_formula("time ~ speed + load", table, status=table["event"].to_numpy()).fit(),
+    ]
+    first, *others = (quick().fit_model(model, *held_out).test().statistic for model in fitted)
+    assert others == pytest.approx([first] * 3, rel=1e-3)
+
+
+def test_a_phreg_with_late_entry_has_the_baseline_of_statsmodels_a_step_earlier():
+    X, y = forms.draw(np.random.default_rng(0), 200)
+    results = PHReg(y["time"], X, status=y["event"], entry=y["time"] * (X["load"] > 0) / 2).fit()
+    times, hazards, _ = results.baseline_cumulative_hazard[0]
+    watched = pd.DataFrame({"time": times[:-1], "event": 0})
+    test = quick().fit_model(results, np.zeros((len(watched), 2)), watched)
+    assert expected(test) == pytest.approx(hazards[1:].sum())
+    with pytest.raises(TypeError, match="strata"):
+        quick().fit_model(PHReg(y["time"], X, status=y["event"], strata=X["load"] > 0).fit(), X, y)
+
+
+@pytest.mark.parametrize("ties", ["breslow", "efron"])
+def test_a_cox_model_of_long_periods_expects_the_failures_that_come(ties):
+    (X, y), held_out = (forms.draw(np.random.default_rng(k), n, period=0.25) for k, n in enumerate((4000, 1000)))
+    model = PHReg(y["time"], X, status=y["event"], ties=ties).fit()
+    test = quick().fit_model(model, *held_out)
+    assert expected(test) == pytest.approx(held_out[1]["event"].sum(), rel=0.06)
+    assert any("fit_curves tests those" in note for note in test.test().notes)
+
+
+@pytest.mark.parametrize("name", ["CoxPHFitter", "WeibullAFTFitter", "LogNormalAFTFitter", "LogLogisticAFTFitter"])
+def test_a_model_of_lifelines_finds_its_outcomes_in_the_table(name):
+    model, held_out = getattr(lifelines, name)().fit(ROSSI[:300], "week", "arrest"), ROSSI[300:]
+    result = quick().fit_model(model, held_out, covariates=True).test()
+    assert (result.reject, result.warnings) == (False, ())
+    assert result.to_dict()["data"]["failures"] == held_out["arrest"].sum()
+    assert make_gof_scorer(quick(), covariates=True)(model, held_out, held_out[["week", "arrest"]]) == result.pvalue
+    with pytest.raises(ValueError, match="no column 'arrest'"):
+        quick().fit_model(model, held_out.drop(columns="arrest"))
+
+
+def test_each_unit_gets_its_own_curve_from_lifelines(monkeypatch):
+    monkeypatch.setattr(models, "_UNITS_AT_ONCE", 7)
+    held_out = ROSSI[:20].assign(week=np.arange(20) + 30, arrest=0).set_axis([0] * 20)
+    for model in (lifelines.CoxPHFitter(strata=["wexp"]), lifelines.WeibullAFTFitter()):
+        model.fit(ROSSI, "week", "arrest")
+        rows = (held_out.iloc[[k]] for k in range(20))
+        hazards = [model.predict_cumulative_hazard(row, times=row["week"].to_numpy()).iloc[0, 0] for row in rows]
+        assert expected(quick().fit_model(model, held_out)) == pytest.approx(sum(hazards), rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["KaplanMeierFitter", "WeibullFitter"])
+def test_a_model_of_one_population_is_tested_within_the_covariates(name):
+    (_, y), (X, held_out) = (forms.draw(np.random.default_rng(k), n) for k, n in enumerate((2000, 200)))
+    model = getattr(lifelines, name)().fit(y["time"], y["event"])
+    assert "too optimistic at high speed" in quick().fit_model(model, X, held_out, covariates=X).test().verdict
+
+
+def test_flags_under_an_unknown_name_are_named_beside_the_verdict():
+    model = Cox().fit(X.iloc[TRAIN], Y[TRAIN])
+    with pytest.warns(GOFWarning, match="'cens' was not used, but is probably the event flags"):
+        make_gof_scorer(quick())(model, X.iloc[TEST], pd.DataFrame(Y[TEST]))
