@@ -11,7 +11,8 @@ from scipy.special import ndtri
 
 from reliagof.core.arrays import FloatArray, IntArray
 from reliagof.samples.columns import as_table
-from reliagof.validation.outcomes import COLUMNS, Outcomes
+from reliagof.samples.lifetimes import LIFETIME_COLUMNS
+from reliagof.validation.outcomes import Outcomes
 from reliagof.validation.predictions import Covariates, Predictions
 
 MAX_COVARIATES, MAX_LEVELS, MIN_LEVEL_UNITS = 500, 30, 5
@@ -68,7 +69,11 @@ def select_covariates(covariates: Any, X: Any, outcomes: Outcomes | None = None)
         return covariates
     table = pd.DataFrame(as_table(X))
     if covariates is True:
-        kept = [name for name in table if name not in COLUMNS and not (outcomes and _is_outcome(table[name], outcomes))]
+        kept = [
+            name
+            for name in table
+            if name not in LIFETIME_COLUMNS and not (outcomes and _is_outcome(table[name], outcomes))
+        ]
         return table[kept]
     if all(name in table.columns for name in names):
         return table[list(names)]

@@ -10,9 +10,10 @@ import pandas as pd
 
 from reliagof.core.arrays import FloatArray
 from reliagof.samples.columns import as_numbers, as_table, refuse_non_finite
+from reliagof.samples.lifetimes import LIFETIME_COLUMNS
 from reliagof.validation.breslow import breslow_readings
 from reliagof.validation.curves import MAX_RISK, Curves, chunks, curve_hazards
-from reliagof.validation.outcomes import COLUMNS, Outcomes
+from reliagof.validation.outcomes import Outcomes
 from reliagof.validation.predictions import Predictions, as_hazards
 
 Survival = str | Callable[[Any, Any, FloatArray], Any]
@@ -106,7 +107,7 @@ def read_outcomes(model: Any, X: Any, y: Any, event: Any = None, entry: Any = No
             raise ValueError(f"Without y, X must hold the outcomes, but it has no column {missing[0]!r}.")
         table = table[list(names)]
     elif y is None and not _offers(final, "distribution_"):
-        table = table[[label for label in table if str(label).strip().lower() in COLUMNS]]
+        table = table[[label for label in table if str(label).strip().lower() in LIFETIME_COLUMNS]]
     return Outcomes.read(table.rename(columns=names) if table.shape[1] else None, event, entry)
 
 

@@ -7,17 +7,8 @@ import numpy as np
 import pandas as pd
 
 from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy
-from reliagof.samples.columns import (
-    as_numbers,
-    as_table,
-    column_doubts,
-    named_columns,
-    refuse_non_finite,
-    refuse_rows,
-)
-from reliagof.samples.lifetimes import _quantities, as_lifetimes
-
-COLUMNS = ("time", "event", "lower", "upper", "quantity", "entry")
+from reliagof.samples.columns import as_table, column_doubts
+from reliagof.samples.lifetimes import lifetime_rows
 
 # In steps. It passes a step such as 1/12 that was printed with a few digits.
 _ON_GRID = 2e-3
@@ -49,20 +40,11 @@ class Outcomes:
         if y is None:
             raise ValueError("The observed times are needed as y.")
         y = as_table(y)
-        columns = with_apart(_columns(y), event=event, entry=entry)
-        if set(columns) - {"quantity", "entry"} not in ({"time"}, {"time", "event"}, {"lower", "upper"}):
-            raise ValueError(
-                "y needs a column named time, with event if some units are still running, or else the columns "
-                f"lower and upper. It has {list(columns)}."
-            )
-        numbers = as_equal_columns(columns)
-        lower, upper = _ends(numbers)
-        entry = numbers.get("entry", np.zeros(len(lower)))
-        refuse_non_finite(entry, "entry")
-        lower = np.where(lower == 0, np.minimum(entry, upper), lower)
-        refuse_rows((entry < 0) | (entry > lower), entry, "entry must be from 0 to the unit's time")
+        if not isinstance(y, pd.DataFrame) and np.ndim(y) == 2 and np.shape(y)[1] == 2:
+            y = pd.DataFrame(np.asarray(y), columns=["time", "event"])
+        rows = lifetime_rows(y, event, entry)
         doubts = (*getattr(y, "attrs", {}).get("warnings", ()), *column_doubts(y, event))
-        return cls(lower, upper, entry, _quantities(numbers.get("quantity"), len(lower)), doubts)
+        return cls(rows.lower, rows.upper, rows.entries, rows.quantity, doubts)
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -129,50 +111,3 @@ class Outcomes:
             "model best. To say what the periods are, give lower and upper."
         )
         return replace(self, lower=np.maximum(lower, self.entry), upper=upper, notes=(note,))
-
-
-def with_apart(columns: dict[str, Any], **apart: Any) -> dict[str, Any]:
-    """A table's columns, and those that were given beside it."""
-    given = {name: values for name, values in apart.items() if values is not None}
-    if "event" in given and "event" in columns:
-        raise ValueError("These data already say which units failed, so the event flags must be left out.")
-    if repeated := given.keys() & columns.keys():
-        raise ValueError(f"These data already have the column {min(repeated)}, so it must not be given again.")
-    return columns | given
-
-
-def as_equal_columns(columns: dict[str, Any]) -> dict[str, FloatArray]:
-    """Columns of numbers, all as long as the first, whose event flags are 0 or 1."""
-    numbers = {name: as_numbers(values, name, flags=name == "event") for name, values in columns.items()}
-    first, rows = next((name, len(values)) for name, values in numbers.items())
-    for name, values in numbers.items():
-        if len(values) != rows:
-            raise ValueError(f"{first} has {rows:,} values, but {name} has {len(values):,}.")
-    if (event := numbers.get("event")) is not None:
-        refuse_rows((event != 0) & (event != 1), event, "event must be 1 (failed) or 0 (still running)")
-    return numbers
-
-
-def _columns(y: Any) -> dict[str, Any]:
-    if isinstance(y, pd.DataFrame) and y.shape[1] > 1:
-        return named_columns(y, COLUMNS)
-    if type(y).__name__ == "CensoredData":
-        lifetimes = as_lifetimes(y)
-        return {"lower": lifetimes.lower, "upper": lifetimes.upper, "quantity": lifetimes.quantity}
-    if np.ndim(y) == 2 and np.shape(y)[1] == 2:
-        return dict(zip(("time", "event"), np.asarray(y).T, strict=True))
-    return {"time": y}
-
-
-def _ends(numbers: dict[str, FloatArray]) -> tuple[FloatArray, FloatArray]:
-    if "time" in numbers:
-        lower = numbers["time"]
-        refuse_non_finite(lower, "time")
-        upper = np.where(numbers.get("event", 1) == 1, lower, np.inf)
-    else:
-        lower = np.where(numbers["lower"] > -np.inf, numbers["lower"], 0.0)
-        upper = np.where(np.isnan(numbers["upper"]), np.inf, numbers["upper"])
-        refuse_non_finite(lower, "lower")
-        refuse_rows(lower > upper, lower, "lower must not exceed upper")
-    refuse_rows(lower < 0, lower, "Times must not be negative")
-    return lower, upper

@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy, log1mexp
-from reliagof.samples.columns import named_columns, refuse_non_finite, refuse_rows
-from reliagof.samples.lifetimes import _quantities
-from reliagof.validation.outcomes import Outcomes, as_equal_columns, with_apart
+from reliagof.samples.columns import as_numbers, named_columns, refuse_non_finite, refuse_rows
+from reliagof.samples.lifetimes import _quantities, _refuse_shuffled
+from reliagof.validation.outcomes import Outcomes
 
 COLUMNS = ("survival", "survival_before", "event", "quantity", "risk")
 Covariates = Mapping[str, NDArray[Any]]
@@ -51,15 +51,7 @@ class Predictions:
     @classmethod
     def of_probabilities(cls, data: Any, event: Any, *, clip: bool) -> "Predictions":
         """Check what a user gave: each unit's chance of outlasting its own time, or a table with ``survival``."""
-        columns: dict[str, Any] = {"survival": data}
-        if isinstance(data, pd.DataFrame) and data.shape[1] > 1:
-            columns = named_columns(data, COLUMNS)
-            if "survival" not in columns:
-                raise ValueError(
-                    f"The table needs a column named survival, or curves in columns named by their times; it has "
-                    f"{list(data.columns)}."
-                )
-        numbers = as_equal_columns(with_apart({"survival": columns["survival"], **columns}, event=event))
+        numbers = _columns(data, event)
         survival = numbers["survival"]
         failed = numbers.get("event", np.ones(len(survival))) == 1
         before = np.where(failed, numbers.get("survival_before", survival), survival)
@@ -203,6 +195,29 @@ class Cells:
         passing = np.cumsum(np.bincount(self.cells, units, count)[:0:-1])[::-1]
         within = np.bincount(self.cells, units * (self.positions - edges[self.cells]), count)
         self.expected = within + np.append(passing * np.diff(edges), 0.0)
+
+
+def _columns(data: Any, event: Any) -> dict[str, FloatArray]:
+    columns: dict[str, Any] = {"survival": data}
+    if isinstance(data, pd.DataFrame) and data.shape[1] > 1:
+        columns = named_columns(data, COLUMNS)
+        if "survival" not in columns:
+            raise ValueError(
+                "The table needs a column named survival, or curves in columns named by their times; it has "
+                f"{list(data.columns)}."
+            )
+    if event is not None:
+        if "event" in columns:
+            raise ValueError("These data already say which units failed, so the event flags must be left out.")
+        columns["event"] = event
+    _refuse_shuffled(columns)
+    numbers = {name: as_numbers(values, name, flags=name == "event") for name, values in columns.items()}
+    for name, values in numbers.items():
+        if len(values) != len(numbers["survival"]):
+            raise ValueError(f"survival has {len(numbers['survival']):,} values, but {name} has {len(values):,}.")
+    if (flags := numbers.get("event")) is not None:
+        refuse_rows((flags != 0) & (flags != 1), flags, "event must be 1 (failed) or 0 (still running)")
+    return numbers
 
 
 def as_hazards(survival: FloatArray, name: str) -> FloatArray:

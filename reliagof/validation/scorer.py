@@ -64,8 +64,8 @@ def make_gof_scorer(
     test = unfitted_copy(CalibrationGOF() if estimator is None else estimator, default_seed=0)
     if not isinstance(test, CalibrationGOF | LifetimeGOF):
         raise TypeError(f"estimator must be a CalibrationGOF, or a lifetime law such as WeibullGOF; got {test!r}.")
-    if getattr(test, "resolution", None):
-        raise ValueError("Times divided by their predictions have no common resolution. Leave it out.")
+    if getattr(test, "resolution", None) or getattr(test, "rounding", None):
+        raise ValueError("Times divided by their predictions have no common resolution or rounding. Leave it out.")
     if not isinstance(survival, str) and not callable(survival):
         raise TypeError(f"survival must be a method's name or a function (model, X, time); got {survival!r}.")
     one_of("pvalue", "statistic", "gap").check("score", score)
@@ -92,7 +92,7 @@ class _Scorer:
 
     def __call__(self, model: Any, X: Any, y: Any = None, *, event: Any = None, entry: Any = None) -> float:
         test, final = clone(self.test), unwrap(model)[0]
-        if isinstance(final, LifetimeGOF):
+        if isinstance(final, LifetimeGOF) and not hasattr(final, METHOD):
             if not isinstance(test, CalibrationGOF):
                 raise TypeError(f"A {type(final).__name__} is scored by its calibration: use make_gof_scorer().")
             if y is not None and event is not None:

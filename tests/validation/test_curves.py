@@ -152,8 +152,8 @@ def test_failures_found_at_uneven_inspections_pass():
         (CURVES, TIMES - 1, Y, "not be negative"),
         (CURVES[:, :1], [0], Y, "predict nothing"),
         (CURVES, TIMES, None, "observed times"),
-        (CURVES, TIMES, Y.assign(time=-1), "not be negative"),
-        (CURVES, TIMES, Y.assign(entry=9), "entry must be"),
+        (CURVES, TIMES, Y.assign(time=-1), "some are negative"),
+        (CURVES, TIMES, Y.assign(entry=9), "entry must come before"),
         (CURVES, TIMES, Y.assign(event=2), "event must be"),
     ],
 )

@@ -13,7 +13,7 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from reliagof import CalibrationGOF, PoissonGOF, WeibullGOF
+from reliagof import CalibrationGOF, LognormalGOF, PoissonGOF, WeibullGOF
 from reliagof.power import power_study
 from reliagof.validation import GOFCheck, by_group, make_gof_scorer
 from tests.validation import forms
@@ -64,6 +64,14 @@ def test_routed_flags_reach_a_check(routing):
         check.estimator.set_fit_request(event=True)
         pipeline = make_pipeline(sklearn.clone(check), LinearRegression()).fit(X, TIME, event=EVENT)
         assert pipeline[0].estimator_.llf_ == WeibullGOF().fit(TABLE).llf_
+
+
+def test_any_law_is_scored_from_each_units_entry():
+    table = TABLE.assign(entry=TIME * (X["load"] > 0) / 2)
+    model = LognormalGOF().fit(table)
+    residuals = {"survival": model.distribution_.sf(TIME) / model.distribution_.sf(table["entry"]), "event": EVENT}
+    plain = CalibrationGOF(n_resamples=99, random_state=0).fit(residuals | {"risk": 1}).test()
+    assert SCORER(model, table) == SCORER(model, TIME, event=EVENT, entry=table["entry"]) == plain.pvalue
 
 
 def test_a_wrapped_lifetime_law_is_scored():

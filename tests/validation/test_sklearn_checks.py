@@ -35,8 +35,9 @@ def example(cls):
     """An estimator of this class, and data that it takes."""
     if cls is GOFCheck:
         return GOFCheck(WeibullGOF(n_resamples=19), on_reject="ignore"), datasets.load("toughness")
-    case = next(case for case in CASES if type(case.estimator) is cls)
-    return clone(case.estimator).set_params(n_resamples=19), case.data
+    examples = ((clone(case.estimator), case.data) for case in CASES if type(case.estimator) is cls)
+    estimator, data = next(examples, None) or (cls(), datasets.load("toughness"))
+    return estimator.set_params(n_resamples=19), data
 
 
 def outcomes(estimator):
