@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from reliagof import power as power
     from reliagof import repairable as repairable
     from reliagof import validation as validation
+    from reliagof.comparison.identification import identify as identify
     from reliagof.core.combination import Combination as Combination
     from reliagof.core.report import GOFReport as GOFReport
     from reliagof.core.result import GOFResult as GOFResult
@@ -66,6 +67,7 @@ _HOMES = {
     "VirtualAgeGOF": "repairable",
     "Weibull3GOF": "lifetimes.estimators",
     "WeibullGOF": "lifetimes.weibull.estimator",
+    "identify": "comparison.identification",
     "read": "io.reader",
     "write_report": "plotting.page",
 }

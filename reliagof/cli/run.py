@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from reliagof._version import __version__
-from reliagof.cli import power, verdict
+from reliagof.cli import identify, power, verdict
 from reliagof.cli.models import MODELS
 
 BAD_INPUT = 2
@@ -19,6 +19,7 @@ BROKEN_PIPE = 141
 _EXAMPLES = """\
   reliagof weibull fans.csv                    does a Weibull law fit these lifetimes?
   reliagof weibull test.xlsx --by Voltage      does one fit at each voltage?
+  reliagof identify fans.csv                   which laws fit, and does the choice matter?
   reliagof weibull fans.csv --report fit.html  also write a page with the plots
   reliagof poisson pumps.csv --exposure Hours  do these machines fail at one constant rate?
   reliagof nhpp log.csv                        does a power law fit this repair log?"""
@@ -63,6 +64,8 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,  # An abbreviation that works today could become ambiguous with a later flag.
         )
 
+    examples: tuple[str, ...] = ("FILE", "FILE --quantile 0.01 --report laws.html", "FILE --by Site")
+    identify.configure(command("identify", "test every law, and compare the lives they give", "lifetimes", *examples))
     for name, model in MODELS.items():
         needs = _NEEDS.get(name, "")
         examples = (f"FILE{needs}", f"FILE{needs} --by Site", f"FILE{needs} --compare --report fit.html")

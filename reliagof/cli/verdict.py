@@ -41,11 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser, model: Model) -> None:
     file_options.add_arguments(parser, model.kind)
 
 
-def add_simulation_arguments(group: Any) -> None:
+def add_simulation_arguments(group: Any, resamples: int | str = 9999) -> None:
     """Add ``--alpha``, and the flags that `simulation_settings` reads."""
     group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
-    help_text = "samples to simulate (default: 9999); auto stops once the verdict is settled"
-    group.add_argument("--resamples", type=_resamples, default=9999, metavar="N|auto", help=help_text)
+    help_text = f"samples to simulate (default: {resamples}); auto stops once the verdict is settled"
+    group.add_argument("--resamples", type=_resamples, default=resamples, metavar="N|auto", help=help_text)
     group.add_argument("--seed", type=int, metavar="N", help="makes the result repeatable")
     group.add_argument("--jobs", type=int, metavar="N", help="workers for a long simulation; -1 is every core")
     group.add_argument("--verbose", action="store_true", help="show a progress bar, even if brief or off a terminal")

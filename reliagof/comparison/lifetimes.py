@@ -48,17 +48,14 @@ def compare_lifetimes(own: OrderedHypothesis | FieldHypothesis) -> Iterator[Row]
         unfitted = Fit(FAILED, "The data do not determine even the two parameters of the Weibull law.")
         yield from (Row(law.name, law.n_params, unfitted) for law in LAWS)
         return
-    sample, checkpoints = LogSample.of(lifetimes, **base.fit.estimates), _checkpoints(lifetimes)
+    sample = LogSample.of(lifetimes, **base.fit.estimates)
     for law in LAWS:
-        yield attempt(law.name, law.n_params, partial(_fit, law(sample), base.fit, checkpoints))
+        yield attempt(law.name, law.n_params, partial(_fit, law(sample), base.fit, lifetimes))
 
 
-def _fit(law: Law, weibull: Fit, checkpoints: float) -> Fit:
-    k, failures = law.n_params, law.sample.n_failures
-    if k > 2 and failures < k + 2:
-        return Fit(FAILED, f"Too few failures: {k} parameters need at least {k + 2}, and the data have {failures:.0f}.")
-    if checkpoints < k:
-        return Fit(FAILED, f"The data show the share of failed units at only {checkpoints} times, for {k} parameters.")
+def _fit(law: Law, weibull: Fit, lifetimes: Lifetimes) -> Fit:
+    if cause := shortage(lifetimes, law.n_params):
+        return Fit(FAILED, cause)
     if isinstance(law, pairs.Pair):
         return fit_pair(law, weibull)
     if isinstance(law, generalized.Generalized):
@@ -67,9 +64,11 @@ def _fit(law: Law, weibull: Fit, checkpoints: float) -> Fit:
     return fit_simple(law)
 
 
-def _checkpoints(lifetimes: Lifetimes) -> float:
-    """At how many times the likelihood depends on the distribution function."""
-    if lifetimes.exact.any():
-        return np.inf
+def shortage(lifetimes: Lifetimes, k: int) -> str:
+    """Why these data cannot rank a law of k parameters, if they cannot."""
+    if k > 2 and lifetimes.n_failures < k + 2:
+        return f"Too few failures: {k} parameters need at least {k + 2}, and the data have {lifetimes.n_failures}."
     ends = np.append(lifetimes.lower, lifetimes.upper)
-    return len(np.unique(ends[(ends > 0) & (ends < np.inf)]))
+    if not lifetimes.exact.any() and (seen := len(np.unique(ends[(ends > 0) & (ends < np.inf)]))) < k:
+        return f"The data show the share of failed units at only {seen} times, for {k} parameters."
+    return ""

@@ -9,6 +9,8 @@ import pandas as pd
 from reliagof.core.hypothesis import Hypothesis
 
 FITTED, BOUNDARY, UNBOUNDED, FAILED = STATUSES = ("fitted", "at a boundary", "unbounded", "failed")
+FEWEST_PER_PARAMETER = 5
+TIED_GAP, DECISIVE_GAP = 2, 10
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,22 @@ def attempt(model: str, n_params: int, fit: Callable[[], Fit]) -> Row:
         return Row(model, n_params, Fit(FAILED, str(error)))
 
 
+def aicc(llf: float, k: int, n: int) -> float:
+    """Of a model of k parameters on n observations; NaN if they are too few."""
+    return (2 * k * n / (n - k - 1) if n > k + 1 else math.nan if k else 0.0) - 2 * llf
+
+
+def aicc_caution(count: int, noun: str, n_params: int) -> str:
+    """If `count` failures, or other observations that bear information, cannot support a winner of `n_params`."""
+    if count >= (needed := FEWEST_PER_PARAMETER * max(2, n_params)):
+        return ""
+    whose = f" for the {n_params} parameters of the first model" if n_params > 2 else ""
+    return (
+        f"AICc is unreliable with so few {noun}: the data have {count}, and it needs about {needed}{whose}. The order "
+        "may owe more to chance, and to the penalty for parameters, than to the fit. Go by the tests of fit."
+    )
+
+
 def rank(rows: Iterable[Row], n: int) -> pd.DataFrame:
     """The table for `n` observations: by AICc, then by BIC where there is no AICc, then the rows with neither."""
     records = [_record(row, n) for row in rows]
@@ -74,8 +92,7 @@ class _Record:
 
 def _record(row: Row, n: int) -> _Record:
     fit, k = row.fit, row.n_params
-    penalty = 2 * k * n / (n - k - 1) if n > k + 1 else math.nan if k else 0.0
     estimates = {name: float(value) for name, value in fit.estimates.items()}
     errors = {name: float(fit.errors.get(name, math.nan)) for name in estimates}
-    aicc, bic = penalty - 2 * fit.llf, k * math.log(n) - 2 * fit.llf
-    return _Record(row.model, k, fit.llf, aicc, bic, fit.status, fit.cause, estimates, errors)
+    bic = k * math.log(n) - 2 * fit.llf
+    return _Record(row.model, k, fit.llf, aicc(fit.llf, k, n), bic, fit.status, fit.cause, estimates, errors)
