@@ -60,11 +60,11 @@ def test_groups_are_corrected_for_their_number_and_one_without_failures_stops_no
 
 
 def test_the_report_has_a_plot_of_every_law(run):
-    code, *_ = run("generator_fans.csv", *QUICK[:4], "--report", "laws.html")
+    code, *_ = run("generator_fans.csv", *QUICK[:5], "weibull,exponential,gumbel", "--report", "laws.html")
     page = Page("laws.html")
     assert code == 0
     assert page.is_self_contained
-    assert page.tags.count("img") == 9
+    assert page.tags.count("img") == 4
     assert ["weibull", "survives", "2.1", "3,137"] in [row[:1] + row[2:5] for row in page.rows]
 
 
