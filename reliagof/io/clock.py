@@ -7,7 +7,7 @@ import numpy as np
 from reliagof.io.cells import Column, Floats, listing
 from reliagof.io.dates import DAY, Dates, holds_dates
 from reliagof.io.headers import says, understand
-from reliagof.io.looks import counts_up, holds_measures, is_serial, numbers_in, role_of
+from reliagof.io.looks import counts_up, holds_measures, is_serial, numbers_in, role_of, varies_widely
 from reliagof.io.numbers import Numbers
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
@@ -16,6 +16,12 @@ from reliagof.io.spelling import UNITS, fold
 from reliagof.io.status import is_flag
 
 RIGHT_TRUNCATION = "right truncation is not supported: add the units that have not failed, as survivors"
+
+
+def timed_columns(roles: Roles) -> list[Column]:
+    """The free columns that are headed as a time. So is t1, which starts an interval beside t2, if t0 is there."""
+    after_zero = ("start",) if roles.headed("entry", where=lambda column: column.header.endswith("0")) else ()
+    return roles.headed("time", *after_zero, where=holds_measures)
 
 
 def likeliest_first(times: list[Column]) -> list[Column]:
@@ -92,7 +98,7 @@ def _calendar(column: Column, values: Floats) -> str | None:
     for name, scale, units in (("year", 1, ["years"]), ("month", 100, ["months", "weeks"]), ("day", 10_000, ["days"])):
         years, rest = np.divmod(values, scale)
         valid = scale == 1 or ((rest >= 1) & (rest <= (53 if scale == 100 else 1231))).all()
-        earliest = 1700 if unit == "years" else 1950
+        earliest = 1700 if says(column.header, "calendar") else 1900
         if (
             unit in {None, *units}
             and len(values) > 2 - bool(unit)
@@ -110,7 +116,8 @@ def _doubt_calendar(roles: Roles, column: Column, calendar: str) -> None:
     ]
     if calendar == "year":
         remedies.insert(0, ("the units were new in one year, or a column gives each one's", use(origin=None)))
-    if "time" in roles.named and not understand(column.header).unit:
+    # A strength or a load may well lie near 2000.
+    if not says(column.header, "calendar") and ("time" in roles.named or role_of(column) is None):
         roles.warn(f"{column} was read as ages, but looks like calendar {calendar}s", *remedies)
     else:
         roles.doubt(column, f"looks like a calendar {calendar}, not an age", *remedies)
@@ -152,7 +159,7 @@ def _question_choice(roles: Roles, column: Column, observed: Observed) -> None:
 
     def could_be_time(other: Column) -> bool:
         values = numbers_in(other)
-        return (
+        return bool(
             (values > 0).all()
             and 2 * len(other.distinct) > len(column.distinct)
             and not is_flag(other)
@@ -174,6 +181,7 @@ def _question_choice(roles: Roles, column: Column, observed: Observed) -> None:
             remedies.append(("the rows are dated failures of repaired systems", "use `reliagof nhpp`"))
         roles.doubt(column, "need not be the lifetime", *remedies)
         roles.rivals.update(likely)
-    elif others := [other for other in others if (numbers_in(other) % 1).any() or numbers_in(other).min() > 1]:
-        if role_of(column) == "time" and not ends_together(column):
-            roles.warn(f"took {column} for the lifetime, but {listing(others)} could be it", ("so", use(time=None)))
+        return
+    others = [other for other in others if varies_widely(numbers_in(other)) and not understand(other.header).unit]
+    if others and role_of(column) == "time" and not ends_together(column):
+        roles.warn(f"took {column} for the lifetime, but {listing(others)} could be it", ("so", use(time=None)))

@@ -82,7 +82,9 @@ def _counts(roles: Roles, numbers: Numbers) -> tuple[Integers, Mask]:
         # "5+" is the top class of a table that stops at 4, but "20+" among lives is a unit that outlasted 20.
         on_top = len(bounds) == 1 and (counts[exact] < least).all()
         lives = role_of(column) == "time" or says(column.header, "demands")
-        is_class = on_top and (("quantity" in roles and least - 1 in counts[exact]) or (not lives and 0 in counts[exact]))
+        is_class = on_top and (
+            ("quantity" in roles and least - 1 in counts[exact]) or (not lives and 0 in counts[exact])
+        )
         if least and (cell.startswith((">=", "≥")) or cell[-1].isalpha() or (cell.endswith("+") and is_class)):
             counts[rows] -= 1
             roles.notes.append(f"Read {show(cell)} as {least} or more. For more than {least}, write >{least}.")

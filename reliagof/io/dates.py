@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import takewhile
 
 import numpy as np
 
@@ -40,29 +41,32 @@ def holds_dates(column: Column) -> bool:
     return column.mostly(is_date)
 
 
-def month_of(label: str) -> int | None:
-    """The month that a label such as "Feb-24", "2024-02", "Q1 2024" or a date names, counted from the year 0.
+def calendar_of(labels: Sequence[str]) -> tuple[list[int], str] | None:
+    """Labels of periods such as "Feb-24", "2024-02", "Q1 2024" or dates, as numbers of "months" or of "days".
 
-    A month without a year, such as "Feb", gives 0 to 11.
+    Months without a year, such as "Feb", give 0 to 11.
     """
-    if is_date(label):
-        dates = [datetime.date.fromordinal(int(s // DAY)) for order in DATE_ORDERS if (s := _seconds(label, order))]
-        # In 01/02/2024 as the label of a month, the 1 is the day.
-        date = min(dates, key=lambda date: (date.day != 1, -date.day), default=None)
-        return date and 12 * date.year + date.month - 1
-    for pattern in _MONTHS:
-        if match := pattern.fullmatch(label):
-            name, year = match["month"].lower(), int(match["year"] or 0)
-            month = (
-                3 * int(name[1]) - 2
-                if name[0] == "q" and name[1:].isdigit()
-                else month_number(name)
-                if name.isalpha()
-                else int(name)
-            )
-            if month and month <= 12:
-                return 12 * (year + 2000 * (0 < year < 100)) + month - 1
-    return None
+    if not all(map(is_date, labels)):
+        months = list(takewhile(lambda month: month >= 0, map(_month, labels)))
+        return (months, "months") if len(months) == len(labels) else None
+    readings = [[int((_seconds(label, order) or 0) // DAY) for label in labels] for order in DATE_ORDERS]
+    choices = [list(map(datetime.date.fromordinal, days)) for days in readings if all(days)]
+    if not choices:
+        return None
+    # In 01/02/2024 as the label of a month, the 1 is the day. Else the order is the one that keeps the dates close.
+    dates = min(choices, key=lambda dates: (any(date.day != 1 for date in dates), max(dates) - min(dates)))
+    months = [12 * date.year + date.month - 1 for date in dates]
+    return (months, "months") if len(set(months)) == len(set(dates)) else ([d.toordinal() for d in dates], "days")
+
+
+def _month(label: str) -> int:
+    """Counted from the year 0; negative if the label names no month."""
+    for match in filter(None, (pattern.fullmatch(label) for pattern in _MONTHS)):
+        name, year = match["month"].lower(), int(match["year"] or 0)
+        month = int(name) if name.isdigit() else month_number(name) if name.isalpha() else 3 * int(name[1]) - 2
+        if month and month <= 12:
+            return 12 * (year + 2000 * (0 < year < 100)) + month - 1
+    return -1
 
 
 class Dates:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from reliagof.io.spelling import UNITS, fold
 
 _FAILED = (
-    "fail|fails|failed|failure|events?|dead|death|died|broken|observed|uncensored|delta|complete"
+    "fail|fails|failed|failure|events?|dead|death|died|broken|returned|observed|uncensored|delta|complete"
     "|ausfall|ausgefallen|panne|defaillance|defaillant|falla|fallo"
 )
 _SURVIVED = (
@@ -25,7 +25,7 @@ _NUMBER_OF = r"(?:number|num|no|nb|n|count|qty|quantity|units)(?: of)?"
 _SUMMED = "cum|cumul\\w*|accumulated|running total|to date|so far"
 _TIME = (
     "times?|age|ages|life|lives|lifetimes?|lifespan|duration|ttf|futime|runtime|uptime|mileage|odometer"
-    "|distance|usage|exit|mis|monat|mes|zeit|lebensdauer|laufzeit|betriebsstunden|temps|duree|tiempo|tempo|vida|"
+    "|distance|usage|exit|mis|mop|monat|mes|zeit|lebensdauer|laufzeit|betriebsstunden|temps|duree|tiempo|tempo|vida|"
     + "|".join(spelling for spelling in UNITS if len(spelling) > 3 or spelling in {"hr", "hrs", "km", "day"})
 )
 _START = "start|started|begin|from|install|installed|installation|commissioned|commissioning|in service"
@@ -50,7 +50,10 @@ _ROLES = [
         ("truncation_type", r"(?=.*trun(?!k)).*(?:type|code|event|kind|side)"),
         ("limit", r"tr|(?=.*trun(?!k)).*\b(?:right|upper)\b.*"),
         ("truncation", r"(?:.* )?(?:entry|(?:left|l)?trun(?!k)\w*)(?: .*)?"),
-        ("entry", rf"t ?0|tl|enter|entered|(?:starting|initial) age|(?:.* )?(?:{_WATCHED}) (?:from|since|start)\b.*"),
+        (
+            "entry",
+            rf"t(?:ime)? ?0|tl|ageentry|entryage|enter|entered|(?:starting|initial) age|(?:.* )?(?:{_WATCHED}) (?:from|since|start)\b.*",
+        ),
         ("entry", rf"age at (?:start|enrol\w+|inclusion)|(?:.* )?start of (?:{_WATCHED})\b.*"),
         ("start_date", rf"(?=.*\bdate\b).*\b(?:{_START}|ship|shipped|sale|sold|purchase)\b.*"),
         ("cutoff_date", r"(?=.*\bdate\b).*\b(?:cut ?off|as of|last seen|censor\w*|suspen\w*)\b.*|cut ?off"),
@@ -67,10 +70,10 @@ _ROLES = [
         ("lower", r"last (?:inspected|inspection|seen|ok|good)(?: .*)?"),
         ("start", rf"(?:(?:{_TIME}|interval|t) ?)?(?:start|begin|from)(?: (?:{_TIME}))?"),
         ("end", rf"(?:(?:{_TIME}|interval|t) ?)?(?:end|stop|to)(?: (?:{_TIME}))?"),
-        ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES})|{_NUMBER_OF} (?:{_FAILED}|returned|replaced)"),
+        ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES})|{_NUMBER_OF} (?:{_FAILED}|replaced)"),
         ("failures", rf"(?:(?:{_SUMMED}|total|new|warranty|field|observed) )+(?:{_NUMBER_OF} )?(?:{_FAILURES})"),
         ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES}) (?:(?:in|per|during|this) (?:\w+ )?\w+|{_SUMMED})"),
-        ("failures", rf"(?:{_FAILED}|return|returned|claim|repair)s? (?:count|qty|quantity|units)"),
+        ("failures", rf"(?:{_FAILED}|return|rma|claim|repair)s? (?:count|qty|quantity|units)"),
         ("suspensions", rf"(?:{_NUMBER_OF} )?(?:suspensions|survivors)|{_NUMBER_OF} (?:{_SURVIVED}|censor)"),
         ("suspensions", rf"(?:{_SURVIVED})s? (?:count|qty|quantity|units)"),
         ("suspensions", rf"(?:{_NUMBER_OF} )?(?:withdrawn|withdrawals|remaining|unreturned)"),
@@ -86,7 +89,7 @@ _ROLES = [
         ("quantity", r"multiplicity|occurrences|anzahl|haufigkeit|effectif|quantite|frequence|cantidad"),
         ("descriptive", rf"(?!.*\b(?:fail|cens|event|qty|quantity|size|count\b))(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
         ("time", rf"t|(?:.* )?(?:{_TIME})(?: .*)?"),
-        ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?|removal (?:type|code|category)"),
+        ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?|defect|fault|removal (?:type|code|category)"),
         ("status", r"(?:.* )?(?:status|state|cens|censor|censoring|outcome|etat|statut|estado|zustand)(?: .*)?"),
         ("status", rf"(?:(?:is|has|not|non|still|right) )*(?:{_FAILED}|{_SURVIVED})(?: {_FAILED})?"),
         ("status", rf"(?:{_FAILED}|{_SURVIVED}) (?:flag|indicator|ind|code|observed|occurred|y n|yes no)"),
@@ -108,7 +111,7 @@ _PLAIN = "to|of|at|in|on|until|till|before|since|new|total|operating|operation|r
 _HINTS = {
     hint: re.compile(pattern)
     for hint, pattern in {
-        "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_FAILED}|{_SURVIVED}|survival|between|failures|tbf)(?: |$))+$",
+        "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_SYSTEM}|{_FAILED}|{_SURVIVED}|survival|between|failures|tbf)(?: |$))+$",
         "ending": r"\b(?:surviv|endur|fail|life|lived|lasted|follow)",
         "aside": r"\b(?:spent|storage|stored|wait\w*|lead|delay|response|travel|setup|dwell|cur(?:e|ing)|outage)\b",
         "average": r"\b(?:mt[tb][fr]|mtbur|mean|average|avg|median|[bl]10)\b",
@@ -119,8 +122,9 @@ _HINTS = {
         "returns": r"\b(?:return|claim|warrant|rma|reklam|retour)",
         "leaving": r"susp|cens|zens|withdr|run ?out",
         "demands": r"\b(?:demands?|trials?|shots?|starts|operations|to fail\w*)\b",
+        "calendar": r"\b(?:date|years?|yr|jahr|annee|ano|when|period|month)\b|^$",
         "date": r"\bdate\b",
-        "sample": r"\b(?:sample|batch|lot|obs|group|items?|parts?)$",
+        "sample": r"\b(?:sample|batch|lot|obs|group|items?|parts?|units?)$",
         "place": r"\b(?:site|plant|line|location|group|subset)\b",
     }.items()
 }

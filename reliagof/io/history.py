@@ -9,7 +9,7 @@ import pandas as pd
 
 from reliagof.io import limits
 from reliagof.io.cells import Column, Floats, Integers, counted, is_missing, listing, show
-from reliagof.io.clock import claim_entry, likeliest_first, origin_of, since
+from reliagof.io.clock import claim_entry, likeliest_first, origin_of, since, timed_columns
 from reliagof.io.dates import DAY, Dates, holds_dates
 from reliagof.io.headers import says, understand
 from reliagof.io.kept import kept_columns
@@ -121,7 +121,7 @@ def _assign(roles: Roles) -> None:
 def _claim_time(roles: Roles) -> None:
     dates = roles.headed("date", "end_date", "time", "status", None, where=holds_dates)
     clocks = roles.headed("time", where=lambda column: column.mostly(_CLOCK.fullmatch)) if dates else []
-    ages = [column for column in roles.headed("time", where=holds_measures) if column not in clocks]
+    ages = [column for column in timed_columns(roles) if column not in clocks]
     ages = [column for column in ages if not (dates and says(column.header, "aside"))]
     by_date = (
         dates and (roles.options.origin or roles.options.cutoff or "start_date" in roles) and "origin" not in roles
@@ -217,10 +217,21 @@ def _with_entry(log: pd.DataFrame, column: Column, ages: Floats) -> pd.DataFrame
     """An entry that is given once holds for the system's later rows."""
     entry = pd.Series(ages).groupby(log["key"]).ffill().fillna(0).clip(lower=0)
     column.refuse_where(
-        entry > log["time"],
+        (entry > log["time"]) & (log["type"] != PM),
         f"is an age at entry, but is after the row's event. If it is something else, {use(ignore=column.name)}",
     )
-    return log.assign(entry=entry)
+    log = log.assign(entry=entry)
+    rows = log[log["type"].isin([CM, END])].sort_values(["time", "type"], kind="stable")
+    before = rows.groupby("key")[["entry", "time", "type"]].shift()
+    goes_on = (rows["entry"] == before["entry"]) & (before["type"] != END)
+    column.refuse_where(
+        ((rows["entry"] < before["time"]) & ~goes_on & (rows["time"] > before["time"])).reindex(
+            log.index, fill_value=False
+        ),
+        f"starts a spell within another. Name the column of systems with {spell('system')}, "
+        "or if each row is one unit's life, use a model for lifetimes",
+    )
+    return log
 
 
 def _in_windows(log: pd.DataFrame, status: Column) -> pd.DataFrame:

@@ -27,8 +27,8 @@ def read_lifetimes(roles: Roles) -> tuple[dict[str, Any], str | None]:
     observed, unit = nevada.read_chart(roles) or _read_rows(roles)
     observed = _without_empty_rows(observed, roles)
     question_time(roles, observed)
-    _question_completeness(roles, observed)
     account_for_spare_columns(roles, "lifetimes", observed)
+    _question_completeness(roles, observed)
     observed = _join_spells(_with_unlisted_units(observed, roles), roles)
     return _layout(observed, roles) | kept_columns(roles, observed.rows), unit
 
@@ -199,16 +199,19 @@ def _question_completeness(roles: Roles, observed: Observed) -> None:
             roles.warn("every unit in the file has failed, though they entered service on different dates", missing)
         return
     role = "failures" if "failures" in roles else "quantity"
-    if role not in roles or role in roles.named or not roles.has("time", "upper") or roles.findings.doubts:
+    if role not in roles or not roles.has("time", "upper") or roles.findings.doubts:
         return
     column, steps = roles[role], np.diff(observed.quantity)
     all_failed = ("it counts failures, and every unit failed", use(**{role: column.name}))
     others = ("it counts failures, and other units had not failed by the last row", use(units=None))
     running = ("it counts the units still running", use(survivors=column.name, units=None))
-    if says(column.header, "summed"):
-        roles.doubt(column, "is a running total, which leaves out the units that did not fail", others, all_failed)
-    elif says(column.header, "returns"):
-        roles.doubt(column, "counts returns, and no column counts the units that were not returned", others, all_failed)
+    everyone = ("every unit failed", use(units=observed.count(observed.failed)))
+    if says(column.header, "returns"):
+        roles.doubt(column, "counts returns, and no column counts the units that were not returned", others, everyone)
+    elif role in roles.named:
+        return
+    elif says(column.header, "summed"):
+        roles.doubt(column, "is a running total, which leaves out the units that did not fail", others, everyone)
     elif role == "failures" or "time" not in roles:
         return
     elif role_of(column) == "count" and holds_whole_numbers(column) and names_machines(roles):

@@ -25,7 +25,7 @@ def holds_measures(column: Column) -> bool:
 
 def measures_or_nothing(column: Column) -> bool:
     """Whether a column holds numbers, or is empty."""
-    return holds_measures(column) or not column.filled
+    return column.mostly(lambda cell: is_measure(cell) or is_infinite(cell)) or not column.filled
 
 
 def numbers_in(column: Column) -> Floats:
@@ -68,12 +68,23 @@ def is_serial(column: Column) -> bool:
     return bool(((after == before + 1) | new_year | quarters).all())
 
 
+def numbers_rows(column: Column) -> bool:
+    """Whether a column is serial, or would be if the rows were in its order."""
+    values = np.sort(numbers_in(column))
+    return is_serial(column) or (len(values) > 5 and bool((np.diff(values) == 1).all()))
+
+
+def varies_widely(values: Floats) -> bool:
+    """Whether numbers scatter as ages do, rather than as a dimension or a setting does."""
+    return bool(values.std() > 0.25 * values.mean())
+
+
 def names_each_row(column: Column) -> bool:
     """Whether a column has another name, or serial number, in every row."""
     if not 1 < len(column.filled) == len(column.cells):
         return False
     labelled = role_of(column) in {"identifier", "system"} and holds_whole_numbers(column)
-    return labelled or is_serial(column) or not holds_measures(column)
+    return labelled or numbers_rows(column) or not holds_measures(column)
 
 
 def has_equal_steps(times: Floats) -> bool:

@@ -1,234 +1,312 @@
 """Nevada charts of warranty returns: a row for each shipment, and a column for each month or each age."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
+from typing import TypeVar
 
 import numpy as np
 
-from reliagof.io.cells import Column, Floats, Integers, Mask, Row, counted, is_missing, show
-from reliagof.io.dates import month_of
+from reliagof.io import limits
+from reliagof.io.cells import Column, Integers, Mask, Row, counted, is_missing, listing, show
+from reliagof.io.dates import calendar_of
 from reliagof.io.headers import says, understand
-from reliagof.io.looks import holds_whole_numbers, is_serial, measures_or_nothing, numbers_in, role_of
+from reliagof.io.looks import holds_whole_numbers, is_serial, levels_in, measures_or_nothing, numbers_in, role_of
 from reliagof.io.observed import Observed
-from reliagof.io.options import spell, use
+from reliagof.io.options import use
 from reliagof.io.roles import Roles
-from reliagof.io.spelling import UNITS, fold, is_number
+from reliagof.io.spelling import UNITS, fold, is_date, is_number
 
-_NUMBERED = re.compile(r"(\D*)(\d{1,4})(\D*)")
+_T = TypeVar("_T")
+_NUMBERED = re.compile(r"(\D*)(?:\d{1,3} ?- ?)?(\d{1,4})(?:st|nd|rd|th)?(\D*)")
 _SIZES = {"shipped", "quantity", "count", "inspected", "at_risk"}
+_OTHERWISE = f"if the table is something else, {use(time=None)}"
+
+
+@dataclass(frozen=True)
+class _Periods:
+    """Labels such as M1, M2, M3, as their numbers; or labels of the calendar, as numbers of months or of days."""
+
+    numbers: Integers
+    calendar: str | None = None
+
+    @property
+    def step(self) -> int:
+        """The length of a period, such as 3 for quarters. Plain numbers must be multiples of it."""
+        return int(np.gcd.reduce(np.diff(self.numbers) if self.calendar else self.numbers)) or 1
+
+    @property
+    def successive(self) -> bool:
+        return bool((np.diff(self.numbers) == self.step).all())
+
+
+@dataclass(frozen=True)
+class _Chart:
+    """The returns of each shipment in each period, and the table's row for each shipment."""
+
+    returns: Integers
+    filled: Mask
+    shipped: Integers
+    starts: _Periods | None
+    periods: _Periods | None
+    rows: Integers
 
 
 def find_header(rows: list[Row]) -> int | None:
     """The row that heads a chart. Its dates or numbers would otherwise make it pass for data."""
     for i, (row, below) in enumerate(pairwise(rows)):
-        labels = [cell for cell in row[1:] if cell and "total" not in cell.lower()]
-        periods = labels[-max(3, len(labels) - 3) :]
-        headed = (not is_number(row[0]) and not all(map(is_number, labels))) or understand(row[0]).role == "shipped"
-        numbers = [cell for cell in below[2:] if not is_missing(cell)]
-        if len(periods) > 2 and headed and _successive(periods) is not None and len(numbers) > 1:
-            if sum(map(is_number, numbers)) >= len(numbers) - 1:
-                return i
-        if sum(map(is_number, row)) > 2:
-            break
-    return None
-
-
-def _successive(labels: list[str]) -> tuple[Integers, bool] | None:
-    """The numbers of labels such as M1, M2, M3 or of months, if they follow one another; and whether they are months."""
-    months = [month_of(label) for label in labels]
-    if None not in months:
-        numbers = np.array(months)
-        if numbers.max() < 12:  # Without their years, months start again each January.
-            numbers = numbers[0] + np.append(0, np.cumsum(np.diff(numbers) % 12))
-        return (numbers, True) if set(np.diff(numbers)) in ({1}, {3}) else None
-    parts = [_NUMBERED.fullmatch(label) for label in labels]
-    if all(parts):
-        numbers = np.array([int(part[2]) for part in parts if part])
-        stems = {(part[1], re.sub(r"^(?:st|nd|rd|th)|s\b", "", part[3])) for part in parts if part}
-        if len(stems) == 1 and (np.diff(numbers) == 1).all():
-            return numbers, False
+        numbers = [is_number(cell) for cell in below[2:] if not is_missing(cell)]
+        sized = any(understand(cell).role in _SIZES for cell in row[:5])
+        if any(map(is_number, row[:2])) and not sized:
+            if sum(map(is_number, row)) > 1:
+                break
+        elif sum(numbers) >= max(2, len(numbers) - 1):
+            # A row of data may hold successive numbers too, but seldom from 1.
+            for span in _spans([cell for cell in row[1:] if cell]):
+                periods = _successive(span)
+                if periods and (sized or periods.calendar or periods.numbers[0] < 4 or not is_number(span[0])):
+                    return i
     return None
 
 
 def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
     """The units of a chart and their unit of time, or None if the table is no chart."""
-    if roles.named - {"quantity", "group"} or not (block := _returns(roles)):
+    if roles.named - {"quantity", "group", "failures"}:
         return None
-    cells = np.column_stack([numbers_in(column) for column in block])
-    others = [column for column in roles.free if column not in set(block)]
-    periods = _successive([column.header for column in block])
-    candidates = [c for c in others if holds_whole_numbers(c) and not is_serial(c) and not month_of(c.cells[0])]
-    sizes = [column for column in candidates if (numbers_in(column) >= np.nansum(cells, axis=1)).all()]
-    sizes = [column for column in sizes if (numbers_in(column) > np.nansum(cells, axis=1)).any()]
-    headed = [column for column in candidates if role_of(column) in _SIZES]
-    labels = next((c for c in others if c not in sizes and _successive(list(c.cells))), None)
-    sideways = next((row for row in (0, roles.size - 1) if _holds_sizes(cells, row, others)), None)
-    if not (
-        _is_triangle(~np.isnan(cells))
-        or sideways is not None
-        or (periods and (periods[1] or any(role_of(c) == "shipped" for c in headed) or (labels and sizes)))
-    ):
+    block = _block(roles)
+    chart = (_by_columns(roles, block) or _by_rows(roles, block)) if block else _from_list(roles)
+    if chart is None:
         return None
-    if sideways is None and not roles.claim("quantity", headed, sizes):
-        if not (periods and periods[1]) and not labels:
-            return None
-        raise ValueError(
-            f"The columns from {show(block[0].header)} look like a Nevada chart of warranty returns, but no column gives "
-            f"the units shipped. Add one; if the table is something else, {use(time=None)}."
-        )
-    numbers = roles.numbers_of([*block, *roles.used.values()])
-    returns = np.column_stack([numbers.integers(column, optional=True) for column in block])
-    filled, rows = ~np.isnan(cells), np.arange(roles.size)
-    if sideways is None:
-        shipped, starts = numbers.integers(roles["quantity"]), labels and _successive(list(labels.cells))
-        unit_source = block[0].header
-    else:
-        if roles.group or roles.covariates:
-            raise ValueError("A chart with a column for each shipment has no groups. Give each group its own file.")
-        rows = np.delete(rows, sideways)
-        shipped, returns, filled = returns[sideways], returns[rows].T, filled[rows].T
-        names = [others[0].cells[row] for row in rows] if others else [""]
-        starts, periods, unit_source, rows = periods, _successive(names), names[0], np.zeros(len(block), np.int64)
-    # Whatever else adds up the returns, or subtracts them, says nothing new.
-    sums = returns.sum(axis=1)
-    derived = [
-        c
-        for c in others
-        if sideways is not None or any(np.array_equal(numbers_in(c), x) for x in (sums, shipped - sums))
-    ]
-    roles.dismissed += [column for column in roles.free if column in {*derived, labels} or role_of(column) == "share"]
-    roles.free = [column for column in roles.free if column not in {*block, *roles.dismissed}]
-    roles.notes.append(
-        f"Read a Nevada chart of {counted(len(shipped), 'shipment')}, in the columns from {show(block[0].header)}."
-    )
+    chart = _with_own_returns(chart, roles, [*roles.notes, *(column.header for column in block)])
+    left = chart.shipped - chart.returns.sum(axis=1)
+    if left.min() < 0:
+        raise ValueError("A shipment of the Nevada chart has more returns than units. Give each period's own returns.")
+    # Whatever else names the periods, or adds up the returns, says nothing new.
+    spare, roles.free = [column for column in roles.free if column not in set(block)], []
+    for column in spare:
+        sums = any(np.array_equal(numbers_in(column), each) for each in (left, chart.shipped - left))
+        known = sums or calendar_of(column.distinct) or role_of(column) == "share" or not chart.rows.any()
+        (roles.dismissed if known else roles.free).append(column)
+    roles.notes.append(f"Read a Nevada chart of {counted(len(left), 'shipment')}.")
 
-    if any(says(column.header, "summed") for column in block):
-        raise ValueError("The chart holds running totals. Give each period's own returns.")
-    ages, reached = _ages(returns, filled, starts, periods, roles)
-    if (left := shipped - sums).min() < 0:
-        raise ValueError(
-            f"Shipment {left.argmin() + 1} of the chart has more returns than units. Give each period's own returns."
-        )
-    step = 3.0 if periods and periods[1] and periods[0][1] - periods[0][0] == 3 else 1.0
-    shipment, period = np.nonzero(returns)
-    upper = ages[shipment, period] * step
+    ages, reached = (_ages_by_date if _is_by_date(chart) else _ages_by_age)(chart, roles)
+    dated = next((each for each in (chart.periods, chart.starts) if each and each.calendar), None)
+    named = UNITS.get(fold(re.sub(r"[\d_]", " ", block[0].header))) if block else None
+    scale = chart.periods if chart.periods and (named or chart.periods.step > 1) else dated
+    step = float(scale.step if scale else 1)
+    shipment, period = np.nonzero(chart.returns)
     observed = Observed.of(
-        np.append(upper - step, reached * step),
-        np.append(upper, np.full(len(left), np.inf)),
-        rows[np.append(shipment, np.arange(len(left)))],
-        np.append(returns[shipment, period], left),
+        np.append(ages[shipment, period] - 1, reached) * step,
+        np.append(ages[shipment, period], np.full(len(left), np.inf)) * step,
+        np.append(chart.rows[shipment], chart.rows),
+        np.append(chart.returns[shipment, period], left),
     )
-    named = UNITS.get(fold(re.sub(r"[\d_]", " ", unit_source)))
-    monthly = any(each and each[1] for each in (starts, periods))
-    return observed[observed.quantity > 0], named or ("months" if monthly else None)
+    return observed[observed.quantity > 0], (named if len(named or "") > 1 else None) or (
+        dated.calendar if dated else None
+    )
 
 
-def _returns(roles: Roles) -> list[Column]:
-    """The longest run of three or more columns that are headed as periods, or else form a triangle."""
+def _periods(labels: Sequence[str]) -> _Periods | None:
+    """What labels stand for, if they are all months, or all one word with a number."""
+    if calendar := calendar_of(labels):
+        numbers = np.array(calendar[0])
+        if numbers.max() < 12:  # Without their years, months start again each January.
+            numbers = numbers[0] + np.append(0, np.cumsum(np.diff(numbers) % 12))
+        return _Periods(numbers, calendar[1])
+    parts = [part for label in labels if (part := _NUMBERED.fullmatch(label))]
+    if len(parts) == len(labels) and len({re.sub(r"s\b", "", part[1] + part[3]) for part in parts}) == 1:
+        return _Periods(np.array([int(part[2]) for part in parts]))
+    return None
 
-    def holds_returns(column: Column) -> bool:
-        return measures_or_nothing(column) and "total" not in column.header.lower()
 
-    run = max((list(run) for fits, run in groupby(roles.free, holds_returns) if fits), key=len, default=[])
-    spans = [run[start : len(run) - cut] for start in range(4) for cut in range(3) if len(run) - cut - start > 2]
-    spans.sort(key=len, reverse=True)
+def _successive(labels: Sequence[str]) -> _Periods | None:
+    periods = _periods(labels)
+    return periods if periods and periods.successive else None
+
+
+def _spans(items: list[_T]) -> list[list[_T]]:
+    """The runs of three or more that leave out only a few at either end, longest first."""
+    spans = [items[start : len(items) - cut] for start in range(5) for cut in range(min(4, len(items)))]
+    return sorted((span for span in spans if len(span) > 2), key=len, reverse=True)
+
+
+def _block(roles: Roles) -> list[Column]:
+    """The columns of numbers that are headed as successive periods, or else are filled as a triangle."""
+    runs = [list(run) for numeric, run in groupby(roles.free, measures_or_nothing) if numeric]
+    spans = _spans(max(runs, key=len, default=[]))
+    if headed := next((span for span in spans if _successive([column.header for column in span])), None):
+        return headed
     for span in spans:
-        if _successive([column.header for column in span]):
-            return span
-    for span in spans if roles.size > 2 else ():
-        filled = ~np.isnan(np.column_stack([numbers_in(column) for column in span]))
-        if (
-            filled.all(axis=0).sum() == 1
-            and _is_triangle(filled)
-            and all(map(holds_whole_numbers, span[:1] + span[-1:]))
-        ):
+        filled = np.column_stack([~np.isnan(numbers_in(column)[:1000]) for column in span])
+        if filled.all(axis=0).sum() == 1 and _is_triangle(filled):
             return span
     return []
 
 
 def _is_triangle(filled: Mask) -> bool:
-    """Whether the rows are filled from one side, each by at most one cell more or less than the next longest."""
+    """Whether the rows are filled from one side, to three or more lengths, with a row of its own for each short one."""
     lengths = filled.sum(axis=1)
     stairs = np.arange(filled.shape[1]) < lengths[:, None]
-    steps = np.diff(np.unique(lengths))
-    return (
-        len(steps) > 1
-        and (steps == 1).all()
-        and any(np.array_equal(side, stairs) for side in (filled, filled[:, ::-1]))
+    steps, repeats = np.unique(lengths, return_counts=True)
+    regular = len(steps) > 2 and (np.diff(steps) == 1).all() and np.ptp(repeats[:-1]) == 0
+    return bool(regular) and any(np.array_equal(side, stairs) for side in (filled, filled[:, ::-1]))
+
+
+def _cells(roles: Roles, block: list[Column]) -> tuple[Integers, Mask]:
+    numbers = roles.numbers_of([*block, *roles.used.values()])
+    returns = np.column_stack([numbers.integers(column, optional=True) for column in block])
+    return returns, np.column_stack([[not is_missing(cell) for cell in column.cells] for column in block])
+
+
+def _by_rows(roles: Roles, block: list[Column]) -> _Chart | None:
+    """The usual chart. Its shipments are in a column that is never below the returns of its row."""
+    cells = np.column_stack([numbers_in(column) for column in block])
+    others = [column for column in roles.free if column not in set(block)]
+    periods, sums = _successive([column.header for column in block]), np.nansum(cells, axis=1)
+    whole = [c for c in others if holds_whole_numbers(c) and not is_serial(c) and not calendar_of(c.distinct)]
+    headed = [column for column in whole if role_of(column) in _SIZES]
+    sizes = [column for column in whole if (numbers_in(column) >= sums).all() and (numbers_in(column) > sums).any()]
+    labels = filter(None, (_periods(column.cells) for column in others if column not in {*sizes, *headed}))
+    starts = max(labels, key=lambda each: bool(each.calendar), default=None)
+    starts = starts if starts and (starts.calendar or starts.successive) else None
+    signs = (
+        periods and periods.calendar,
+        any(role_of(column) == "shipped" for column in headed),
+        starts and starts.calendar and headed,
+        _is_triangle(~np.isnan(cells)) and (sizes or "quantity" in roles),
     )
-
-
-def _holds_sizes(cells: Floats, row: int, others: list[Column]) -> bool:
-    """Whether one row holds the shipments, and each column the returns of one."""
-    rest = np.delete(cells, row, axis=0)
-    named = any(understand(column.cells[row]).role in _SIZES for column in others)
-    return (
-        len(rest) > 1
-        and bool((cells[row] > np.nansum(rest, axis=0) * (1 if named else 2)).all())
-        and (named or _is_triangle(~np.isnan(rest.T)))
-    )
-
-
-def _ages(
-    returns: Integers,
-    filled: Mask,
-    starts: tuple[Integers, bool] | None,
-    periods: tuple[Integers, bool] | None,
-    roles: Roles,
-) -> tuple[Floats, Floats]:
-    """The age, in periods, at the end of each cell; and the age that each shipment has reached."""
-    (count, size), blanks = returns.shape, not filled.all()
-    seen = filled if blanks else returns > 0
-    places, any_seen = np.arange(size), seen.any(axis=1)
-    first, last = (
-        np.where(any_seen, seen.argmax(axis=1), size),
-        np.where(any_seen, size - seen[:, ::-1].argmax(axis=1), 0),
-    )
-    step = max(int(np.diff(starts[0])[0]), 1) if starts else 1
-    order = (starts[0] - starts[0][0]) // step if starts else np.arange(count)
-    dated = periods is not None and periods[1]
-    if (
-        dated
-        or (blanks and (last == size).sum() > (first == 0).sum())
-        or (not blanks and count > 2 and (first >= order).all())
-    ):
-        if starts and periods and starts[1] == periods[1] and (dated or (first >= starts[0] - periods[0][0]).all()):
-            gap = periods[0][0] - starts[0][0]
-            gap = gap % 12 if dated and min(starts[0][0], periods[0][0]) < 12 else gap
-            lags = places + gap // step - order[:, None]
-        else:
-            lags = places + 1 - (first if blanks else order)[:, None]
-        if returns[lags < 0].any():
-            raise ValueError(
-                f"The chart has returns before their shipment. If it is no Nevada chart, use {spell('time')}."
-            )
-        same_period = returns[lags == 0].any() or (
-            not filled[lags < 0].any() and (lags == 0).any() and filled[lags == 0].all() and blanks
-        )
-        ages = lags + same_period
-        # Beyond the longest age that is filled in, the warranty has ended.
-        reached = np.clip(ages[:, -1], 0, ages[filled].max())
-        when = "start" if same_period else "end"
-        roles.notes.append(
-            f"Took each shipment to enter service at the {when} of its period, and each cell as one period's returns."
-        )
-        return ages.astype(float), reached.astype(float)
-
-    offset = max(int(periods[0][0]) - 1, 0) if periods else 0
-    if offset:
+    # A table that has its own times or statuses merely has numbered columns beside them.
+    if not any(signs) or any(role_of(c) == "status" or (c in whole and role_of(c) == "time") for c in others):
+        return None
+    # A number of survivors is smaller than the shipment that it is left of.
+    largest = sorted(sizes, key=lambda column: numbers_in(column).sum())[-1:]
+    if not roles.claim("quantity", [column for column in headed if role_of(column) == "shipped"], headed, largest):
         raise ValueError(
-            f"The chart starts at the age {offset + 1}. Add the returns before it, or if it is no Nevada chart use {spell('time')}."
+            f"The columns from {show(block[0].header)} look like a Nevada chart of warranty returns, but no column "
+            f"gives the units shipped. Add one; {_OTHERWISE}."
         )
-    horizon = (order + last)[any_seen].max(initial=0)
+    shipped = roles.numbers("quantity").integers(roles["quantity"])
+    return _Chart(*_cells(roles, block), shipped, starts, periods, np.arange(roles.size))
+
+
+def _by_columns(roles: Roles, block: list[Column]) -> _Chart | None:
+    """A chart on its side, whose first or last row holds the shipments."""
+    cells = np.column_stack([numbers_in(column) for column in block])
+    others = [column for column in roles.free if column not in set(block)]
+    for row in (0, roles.size - 1) if roles.size > 2 else ():
+        rest = np.delete(np.arange(roles.size), row)
+        named = any(understand(column.cells[row]).role in _SIZES for column in others)
+        sums, triangle = np.nansum(cells[rest], axis=0), _is_triangle(~np.isnan(cells[rest].T))
+        if (cells[row] > sums).all() and (named or (triangle and (cells[row] > 5 * sums + 10).all())):
+            if roles.group or roles.covariates:
+                raise ValueError("A chart with a column for each shipment has no groups. Give each its own file.")
+            returns, filled = _cells(roles, block)
+            starts = _successive([column.header for column in block])
+            periods = _successive([others[0].cells[i] for i in rest.tolist()]) if others else None
+            return _Chart(returns[rest].T, filled[rest].T, returns[row], starts, periods, np.zeros(len(block), int))
+    return None
+
+
+def _from_list(roles: Roles) -> _Chart | None:
+    """A chart written as a list, with a row for each month of shipment and of return."""
+    months = [column for column in roles.free[:20] if not is_date(column.cells[0]) and calendar_of(column.distinct)]
+    sizes = roles.headed("shipped", where=holds_whole_numbers)
+    counts = roles.headed("failures", "quantity", "count", "status", where=holds_whole_numbers)
+    if len(months) != 2 or not (counts or roles.has("failures", "quantity")) or roles.headed("lower", "start"):
+        return None
+    starts, ends = sorted((np.array((calendar_of(c.cells) or [0])[0]) for c in months), key=np.sum)
+    if not sizes or starts.min() < 12 or (ends < starts).any():
+        raise ValueError(
+            f"The rows look like returns by {listing(months)}. They need the months' years, no return before its "
+            f"shipment, and a column Shipped, without which the units never returned are missing; {_OTHERWISE}."
+        )
+    role = "quantity" if "quantity" in roles else "failures"
+    roles.claim(role, counts)
+    roles.claim("shipped", sizes)
+    numbers = roles.numbers(role, "shipped")
+    shipped = numbers.integers(roles["shipped"])
+    labels = [levels_in(column) for column in (roles.group, *roles.covariates) if column]
+    keys = np.column_stack([*labels, starts, shipped])
+    _, rows, shipment = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    periods = np.arange(starts.min(), ends.max() + 1)
+    limits.check_size(len(rows) * len(periods), limits.MAX_CELLS, "cells")
+    returns = np.zeros((len(rows), len(periods)), np.int64)
+    np.add.at(returns, (shipment.ravel(), ends - periods[0]), numbers.integers(roles[role], optional=True))
+    dated = _Periods(starts[rows], "months"), _Periods(periods, "months")
+    return _Chart(returns, np.ones(returns.shape, bool), shipped[rows], *dated, rows)
+
+
+def _with_own_returns(chart: _Chart, roles: Roles, texts: list[str]) -> _Chart:
+    """Each period's own returns, if the titles or the headers among `texts` say that the cells are running totals."""
+    steps = np.diff(chart.returns, prepend=0)
+    compared = chart.filled[:, 1:] & (chart.returns[:, :-1] > 0)
+    if (steps[chart.filled] < 0).any():
+        return chart
+    if any(says(text, "summed") for text in texts):
+        roles.notes.append("Read the cells as running totals.")
+        return replace(chart, returns=np.maximum(steps, 0))
+    if compared.sum() > 12:
+        remedy = ("they are running totals", "put the word Cumulative in a title above the chart")
+        roles.warn("each cell was read as one period's returns, but the cells never fall along a row", remedy)
+    return chart
+
+
+def _order(chart: _Chart) -> Integers:
+    """How many periods after the earliest each shipment was made."""
+    starts = chart.starts
+    if starts is None:
+        return np.arange(len(chart.shipped))
+    step = chart.periods.step if chart.periods and starts.calendar == "months" else starts.step
+    return (starts.numbers - starts.numbers.min()) // max(step, starts.step)
+
+
+def _is_by_date(chart: _Chart) -> bool:
+    """A chart by date is empty before each shipment, and one by age after the age that it has reached."""
+    if chart.periods and chart.periods.calendar:
+        return True
+    if not chart.filled.all():
+        return bool(chart.filled[:, -1].sum() > chart.filled[:, 0].sum())
+    before = np.arange(chart.returns.shape[1]) < _order(chart)[:, None]
+    return len(chart.shipped) > 2 and not chart.returns[before].any() and bool(chart.returns[1:, -1].any())
+
+
+def _ages_by_date(chart: _Chart, roles: Roles) -> tuple[Integers, Integers]:
+    """The age, in periods, at the end of each cell; and the age that each shipment has reached."""
+    starts, periods, filled = chart.starts, chart.periods, chart.filled
+    places, staggered = np.arange(filled.shape[1]), not filled[:, 0].all()
+    if starts and periods and starts.calendar and starts.calendar == periods.calendar:
+        gap = periods.numbers[0] - starts.numbers.min()
+        gap = gap % 12 if min(starts.numbers.min(), periods.numbers[0]) < 12 else gap
+        lags = places + (gap - (starts.numbers - starts.numbers.min()))[:, None] // periods.step
+    elif staggered and not (starts and starts.successive):
+        lags = places + 1 - np.where(filled.any(axis=1), filled.argmax(axis=1), len(places))[:, None]
+    else:
+        lags = places + 1 - _order(chart)[:, None]
+    if chart.returns[lags < 0].any():
+        raise ValueError(f"The Nevada chart has returns before their shipment. Mend it; {_OTHERWISE}.")
+    if (lags[:, 0] > 1).any():
+        raise ValueError(f"The Nevada chart starts after a shipment's first returns were due. Add them; {_OTHERWISE}.")
+    at_once = chart.returns[lags == 0].any() or (staggered and filled[lags == 0].any() and not filled[lags < 0].any())
+    roles.notes.append(f"Took each shipment to enter service at the {'start' if at_once else 'end'} of its period.")
+    ages = lags + int(at_once)
+    # Beyond the greatest age that is filled in, the warranty has ended.
+    return ages, np.clip(ages[:, -1], 0, ages[filled].max(initial=0))
+
+
+def _ages_by_age(chart: _Chart, roles: Roles) -> tuple[Integers, Integers]:
+    if chart.periods and chart.periods.numbers[0] > chart.periods.step:
+        raise ValueError(f"The Nevada chart lacks the returns of the first periods. Add them; {_OTHERWISE}.")
+    (count, size), order, blanks = chart.returns.shape, _order(chart), not chart.filled.all()
+    seen = chart.filled if blanks else chart.returns > 0
+    last = np.where(seen.any(axis=1), size - seen[:, ::-1].argmax(axis=1), 0)
+    today = int((order + last)[last > 0].max(initial=0))
     if blanks:
-        reached = np.clip(horizon - order, 0, size) if starts else last
-    else:  # Zeros stand for the future if they fill the whole corner.
-        reached = (
-            np.clip(max(horizon, order[-1] + 1) - order, 0, size)
-            if horizon <= max(order[-1] + 1, size) and count > 2
-            else np.full(count, size)
-        )
-    roles.notes.append(
-        f"Took each cell as the returns in one period of age; the shipments had reached ages of {reached.min()} to {reached.max()}."
-    )
-    return np.broadcast_to(places + 1.0, returns.shape), reached.astype(float)
+        reached = today - order if chart.starts else last
+    elif count > 2 and today <= max(order.max() + 1, size):  # Zeros stand for the future if they fill its whole corner.
+        reached = max(order.max() + 1, size) - order
+    else:
+        reached = np.full(count, size)
+    reached = np.clip(reached, 0, size)
+    roles.notes.append(f"Took the shipments to have reached ages of {reached.min()} to {reached.max()} periods.")
+    return np.broadcast_to(np.arange(1, size + 1), (count, size)), reached

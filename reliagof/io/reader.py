@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from reliagof.io import limits
@@ -88,7 +89,8 @@ def read(
         The column of the ages, or the dates, from which units or systems were watched.
     failures, suspensions : str or int, optional
         Two columns of times or, beside a column of times, of numbers of units. Beside dates,
-        `suspensions` holds the dates on which survivors were last seen. In a log, `failures` counts those of each period.
+        `suspensions` holds the dates on which survivors were last seen. In a log, `failures` counts those of
+        each period.
     survivors, at_risk : str or int, optional
         The column of the units still running after, or before, each row's failures.
     inspected : str or int, optional
@@ -206,7 +208,8 @@ def read(
     findings = Findings()
     grid = _load(Path(path), options, findings.notes)
     roles = Roles(find_columns(grid, options, findings.notes), grid.separator, options, findings)
-    with findings.refusing():
+    # Columns are judged with their open ends and gaps in place, and a comparison with NaN is simply false.
+    with findings.refusing(), np.errstate(all="ignore"):
         table, unit = _READERS[_recognise(roles, kinds)](roles)
     if unit:
         findings.notes.append(f"The unit is {unit!r}.")

@@ -120,6 +120,7 @@ class Roles:
         claimed = self.claim(
             "status",
             self.headed("status", "type", where=worded) if len(self.headed("status")) < 2 else [],
+            self.headed("status", where=lambda column: bool(column.filled)),
             self.headed("status"),
             self.headed(*others, where=lambda column: has_named_code(column) and is_flag(column)),
             self.headed(*others, where=has_named_code),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliagof.io.cells import Column, listing
-from reliagof.io.clock import claim_entry, likeliest_first
+from reliagof.io.clock import claim_entry, likeliest_first, timed_columns
 from reliagof.io.dates import holds_dates
 from reliagof.io.headers import says, understand
 from reliagof.io.looks import (
@@ -18,7 +18,7 @@ from reliagof.io.looks import (
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.status import LIFETIME_WORDS, R_CODES, SURPYVAL_CODES, code, codes, is_flag
-from reliagof.io.tallies import RUNNING, TALLIES, claim_countdown, claim_tallies, outcomes
+from reliagof.io.tallies import RUNNING, TALLIES, claim_by_values, claim_tallies, could_be_total, outcomes
 
 _SHAPES = (
     {"time", "status", "quantity", "entry", "origin"},
@@ -33,7 +33,7 @@ _SHAPES = (
 def assign_roles(roles: Roles) -> None:
     """Claim the columns of one of the shapes."""
     dated = [column for column in roles.free if holds_dates(column)]
-    times = roles.headed("time", "gaps", where=holds_measures)
+    times = timed_columns(roles) + roles.headed("gaps", where=holds_measures)
     # Clock times beside dates are not lifetimes.
     times = [column for column in times if not (dated and column.mostly(lambda cell: ":" in cell))]
     starts = roles.headed("start_date", "start", where=holds_dates)
@@ -42,7 +42,7 @@ def assign_roles(roles: Roles) -> None:
     if not roles.has("time", "lower", "upper", "failures") and (asked or likely):
         _dates(roles, starts or roles.headed("truncation", where=holds_dates))
     else:
-        claim_countdown(roles)
+        claim_by_values(roles)
         if not (_intervals(roles, times) or _two_lists(roles, times)):
             _one_time(roles, times)
     if end := next((roles[role] for role in ("time", "upper", "end_date") if role in roles), None):
@@ -62,7 +62,7 @@ def assign_roles(roles: Roles) -> None:
             f"Alone, {spell('upper')} needs the number of units that failed since the row before. "
             f"Name it with {spell('failures')}, or the intervals' starts with {spell('lower')}."
         )
-    if "lower" in roles and not roles.named & {"lower", "upper"} and role_of(roles["lower"]) != "lower":
+    if "lower" in roles and not roles.named & {"lower", "upper"}:
         _question_intervals(roles)
     _question_inspections(roles)
 
@@ -98,7 +98,7 @@ def _dates(roles: Roles, starts: list[Column]) -> None:
 
 
 def _intervals(roles: Roles, times: list[Column]) -> bool:
-    lowers = roles.headed("lower", "start", where=measures_or_nothing)
+    lowers = roles.headed("lower", "start", where=lambda column: measures_or_nothing(column) and column not in times)
     uppers = roles.headed("upper", "end", where=measures_or_nothing)
     if not lowers and [understand(column.header).words for column in times + uppers] == ["time", "time2"]:
         lowers, times = times, []
@@ -147,7 +147,7 @@ def _one_time(roles: Roles, times: list[Column]) -> None:
         raise tallies[0].error(
             0,
             f"could be the number of failures in the period in {periods[0]}. If so, use a model for counts; "
-            f"for lifetimes, {spell('time', tallies[0].name)}",
+            f"if it is one unit's age when it failed, {use(time=tallies[0].name)}",
         )
     alone = [column for column in roles.free if understand(column.header).true_means_failed is not False]
     unknown = roles.headed(None, where=lambda column: holds_measures(column) and not is_flag(column))
@@ -167,12 +167,14 @@ def _question_intervals(roles: Roles) -> None:
     """A start and an end are an interval of inspection if rows share their ends, leave them open, or count units."""
     start, end = roles["lower"], roles["upper"]
     lower, upper = numbers_in(start), numbers_in(end)
+    if role_of(start) == "lower" and not (understand(start.header).words == "left" and role_of(end) == "time"):
+        return
     if "status" in roles:
         if convention(roles) or any(word.startswith(("interval", "left")) for word in codes(roles["status"])):
             return
     elif roles.has("quantity", *TALLIES) or not ((lower < upper) & (upper < np.inf)).all():
         return
-    widths = np.round(upper - lower, 9)
+    widths = np.round(upper - lower, 6)
     remedies = (
         ("the unit failed somewhere between the two", use(lower=start.name, upper=end.name)),
         ("they are the ages at which watching began and ended", use(entry=start.name, time=end.name)),
@@ -198,8 +200,9 @@ def _question_inspections(roles: Roles) -> None:
             found = ("the failures occurred since the previous inspection", use(upper=time.name))
         problem = "is the time of an inspection, so a unit found failed may have failed earlier"
         roles.doubt(time, problem, found, ("the times are exact", use(time=time.name)))
-    elif says(time.header, "period") and is_serial(time) and roles.used.keys() - {"failures", "quantity"} == {"time"}:
-        if roles.has("failures", "quantity") and roles.options.units is None and numbers_in(time)[0] < 1000:
+    elif says(time.header, "period") and is_serial(time) and numbers_in(time)[0] < 1000:
+        alone = roles.used.keys() - {"failures", "quantity"} == {"time"} and roles.has("failures", "quantity")
+        if alone and roles.options.units is None and not any(could_be_total(roles, other) for other in roles.free):
             roles.doubt(
                 time,
                 "could be an age, or a period of the calendar",

@@ -11,8 +11,8 @@ from reliagof.io.looks import holds_measures, levels_in, names_each_row, previou
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
-from reliagof.io.status import speaks_of_survival
-from reliagof.io.suspicions import TESTS, Spare, Suspicion, restates_status
+from reliagof.io.status import is_flag, speaks_of_survival
+from reliagof.io.suspicions import TESTS, Spare, Suspicion
 
 _LEVEL = 0.01
 """How often, at most, a file whose spare columns have no effect is warned of one."""
@@ -28,7 +28,7 @@ def account_for_spare_columns(roles: Roles, kind: str, observed: Observed) -> No
         suspicions = [suspicion for test in TESTS[kind] if (suspicion := test(spare))]
         if any(suspicion.probable for suspicion in suspicions):
             _doubt(spare, suspicions)
-        elif spare.column not in roles.rivals:
+        else:
             for suspicion in suspicions:
                 possible.setdefault(suspicion.what, []).append((spare.column, suspicion))
     for alike in possible.values():
@@ -49,8 +49,7 @@ def _doubt(spare: Spare, suspicions: list[Suspicion]) -> None:
     column = spare.column
     if spare.kind == "counts" and column in spare.roles.rivals:
         return
-    # Beside so rare a pattern as a bound, that the numbers are whole means nothing.
-    if suspicions[-1].probable and suspicions[-1].what in {"age at entry", "limit of observation"}:
+    if any(suspicion.conclusive for suspicion in suspicions):
         suspicions = [suspicion for suspicion in suspicions if suspicion.probable]
     suspicions.sort(key=lambda suspicion: not suspicion.probable)
     whats = " or the ".join(suspicion.what for suspicion in suspicions)
@@ -72,20 +71,15 @@ def _warn(roles: Roles, alike: list[tuple[Column, Suspicion]]) -> None:
 
 def _is_harmless(spare: Spare) -> bool:
     """Whether a column is constant, names each unit, or only says again what the time or the status says."""
-    column, observed = spare.column, spare.observed
+    column = spare.column
     if len(column.distinct) == 1 or names_each_row(column):
         return True
-    if restates_status(spare) and (
-        role_of(column) in {"status", "mode"} or any(map(speaks_of_survival, column.filled))
-    ):
-        return role_of(column) != "mode"
-    order = np.argsort(observed.last, kind="stable")
-    steps = np.diff(spare.values[order][np.isfinite(spare.values[order])])
-    return (
-        len(column.filled) > max(4, len(set(observed.last)) / 2)
-        and len(steps) > 0
-        and ((steps >= 0).all() or (steps <= 0).all())
-    )
+    if spare.roles.has("failures") and (spare.role == "share" or says(column.header, "summed")):
+        return True
+    if spare.restates_status and spare.role != "mode":
+        # All the units at the mildest stress may survive, so a number must be a flag as well.
+        return is_flag(column) or any(map(speaks_of_survival, column.filled))
+    return spare.restates_time
 
 
 def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> bool:
@@ -125,7 +119,7 @@ def _chance_of_difference(spare: Spare, scores: Floats) -> float:
     # Only failures have a mode.
     known = observed.failed if role_of(column) == "mode" else np.ones(len(scores), bool)
     chances = []
-    if not holds_measures(column) or len(column.distinct) <= _FEW_LEVELS:
+    if len(column.distinct) <= (spare.roles.size / 2 + 1 if not holds_measures(column) else _FEW_LEVELS):
         chances.append(chance_of_levels(scores[known], weights[known], levels[known]) if known.any() else 1.0)
     if len(column.distinct) > 2 and (known := known & np.isfinite(spare.values)).any():
         chances.append(chance_of_trend(scores[known], weights[known], spare.values[known]))

@@ -32,7 +32,7 @@ def _meanings(words: dict[str, str]) -> dict[str, str]:
 
 LIFETIME_WORDS = _meanings(
     {
-        FAILED: _FAILURE + ",exact,uncensored,not censored,observed,complete,u",
+        FAILED: _FAILURE + ",exact,uncensored,not censored,observed,complete,u,returned",
         SUSPENDED: _SUSPENSION + ",right,rc,+,in use,active,still in service,still in use,still working,not returned",
         LEFT: "left,left censored,lc",
         INTERVAL: "interval,interval censored,ic",
@@ -58,9 +58,9 @@ _SURVIVAL = re.compile(
 )
 _LEAVING = re.compile(
     r"\b(?:in (?:use|service|operation|field|betrieb)|en (?:service|servicio|marche|uso)|test (?:end|over|compl|finish)"
-    r"|end of|not (?:yet|returned)|taken out|time[d ]?out)"
+    r"|end of|not (?:yet|returned)|taken out|no issue|on wing|time[d ]?out)"
     r"|^(?:(?:unit|was) )?(?:active|alive|ok|fine|healthy|ongoing|operati\w+|function\w+|working|removed|withdrawn|sold"
-    r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|unbroken)(?:$|,| (?:for|to|at|from|by)\b)"
+    r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|unbroken|good|normal|live|online)(?:$|,| (?:for|to|at|from|by)\b)"
 )
 _FAILING = re.compile(r"\b(?:fail|broke)")
 # Beside "failed", these are survivors: unfailed, still observed, or at the end of a complete test.
@@ -210,14 +210,16 @@ def _translate(column: Column, meanings: dict[str, str], keywords: dict[str, str
     by_cell = {cell: meanings.get(code(cell)) for cell in column.distinct}
     if unknown := [cell for cell, meaning in by_cell.items() if meaning is None]:
         cell = unknown[0]
-        if is_missing(cell):
-            problem = f"gives no status. Fill it in, or if it means a failure add {spell('failed', '')}"
-        elif is_flag(column):
-            problem = "means a failure in some tools and a survivor in others"
-        else:
-            problem = "also reads as a failure" if LIFETIME_WORDS.get(code(cell)) == FAILED else "is not a known status"
         ways = listing(f"{spell(keyword)} for {meaning}" for keyword, meaning in keywords.items())
-        advice = f"Name the meaning of each of {listing(map(show, unknown), 12)}: use {ways}"
+        problem = "also reads as a failure" if LIFETIME_WORDS.get(code(cell)) == FAILED else "is not a known status"
+        advice = f"Name what {listing(map(show, unknown), 12)} {'mean' if unknown[1:] else 'means'}: use {ways}"
+        if is_missing(cell):
+            problem = "gives no status"
+            advice = f"Fill it in, or name it with {spell('failed', '')} or {spell('suspended', '')}"
+            advice += f", and the failures with {spell('failed')}" * (len(by_cell) > 1)
+        elif is_flag(column) and len(unknown) == len(by_cell):
+            problem = "means a failure in some tools and a survivor in others"
+            advice = f"Say which value means a failure with {spell('failed')}"
         findings.doubts.append(column.remark(column.cells.index(cell), f"{problem}. {advice}"))
         by_cell |= dict.fromkeys(unknown, CM if "preventive" in keywords else FAILED)
     elif any(cell != meaning for cell, meaning in by_cell.items()):

@@ -1,14 +1,17 @@
 """Tables that give numbers of units at each time: failed, suspended, still running, at risk, shipped or inspected."""
 
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from reliagof.io.cells import Column, Floats, Integers, counted, listing
 from reliagof.io.findings import Remedy
 from reliagof.io.headers import says, understand
 from reliagof.io.looks import (
+    counts_up,
     holds_measures,
     holds_whole_numbers,
     is_serial,
@@ -24,6 +27,7 @@ from reliagof.io.numbers import Numbers
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
+from reliagof.io.spelling import UNITS, fold
 from reliagof.io.status import codes, is_flag
 
 RUNNING = ("survivors", "at_risk")
@@ -57,7 +61,7 @@ def _could_be_codes(column: Column) -> bool:
     return not column.filled or is_flag(column) or understand(column.header).words in {"event", "delta"}
 
 
-def claim_countdown(roles: Roles) -> None:
+def claim_by_values(roles: Roles) -> None:
     """Claim two columns, whatever their headers, if one falls by just the other in every row."""
     if roles.has("status", "quantity", "suspensions", "inspected", *RUNNING) or roles.size < _ROWS_THAT_CONVINCE:
         return
@@ -70,6 +74,29 @@ def claim_countdown(roles: Roles) -> None:
                 if np.array_equal(falls, lost) and roles.claim("failures", [failures]):
                     roles.claim(role, [running])
                     return
+    _claim_life_table(roles, whole)
+
+
+def _claim_life_table(roles: Roles, whole: list[Column]) -> None:
+    """Beside numbered ages, two columns that we cannot name may be the few failures and the many survivors."""
+    ages = roles.used.get("time") or next(iter(roles.headed("time", where=counts_up)), None)
+    whole = [*([roles["failures"]] if "failures" in roles else []), *whole]
+    if ages is None or not counts_up(ages) or len(whole) != 2:
+        return
+    few, many = sorted(whole, key=lambda column: np.nansum(numbers_in(column)))
+    failed, unfailed = (np.nan_to_num(numbers_in(column)) for column in (few, many))
+    named = "failures" in roles or few in outcomes(roles, failed=True)
+    if role_of(many) is not None or not (named or role_of(few) is None) or unfailed.sum() < 3 * failed.sum():
+        return
+    # With a bare Month, the larger number may be what was made or sold in it, unless it runs down.
+    runs_down = (-np.diff(unfailed) >= np.minimum(failed[1:], failed[:-1])).all()
+    in_field = says(few.header, "returns") or UNITS.get(fold(understand(ages.header).unit or "")) in {"months", "weeks"}
+    if not (runs_down or not unfailed[:-1].any() or (in_field and not says(ages.header, "period"))):
+        return
+    if roles.claim("failures", [few]) and roles["failures"] is few and roles.claim("time", [ages]):
+        remedy = ("not", f"name them, as with {spell('failures')} and {spell('inspected')}")
+        roles.warn(f"took {few} for the failures at each age, and {many} for units that had not failed", remedy)
+        roles.claim(_meaning_of_unfailed(roles, many), [many])
 
 
 def claim_tallies(roles: Roles) -> None:
@@ -94,7 +121,8 @@ def claim_tallies(roles: Roles) -> None:
         roles.claim("suspensions", leaving)
     elif has_failures and (suspensions or "suspensions" in roles):
         roles.claim("failures", failures)
-        roles.claim(_meaning_of_unfailed(roles, suspensions[0]) if suspensions else "suspensions", suspensions)
+        if "suspensions" not in roles:
+            roles.claim(_meaning_of_unfailed(roles, suspensions[0]), suspensions)
     elif "failures" in roles or roles.claim("failures", [column for column in tallies if column.filled]):
         _claim_total(roles)
 
@@ -105,7 +133,12 @@ def _meaning_of_unfailed(roles: Roles, column: Column) -> str:
     if "suspensions" in roles or not unfailed[:-1].any() or (failed + unfailed == 1).all():
         return "suspensions"
     previous = series(roles)
-    later = previous >= 0
+    failed, later = own_failures(roles, roles["failures"], failed, previous), previous >= 0
+    if later.sum() > 1 and np.ptp(failed + unfailed) == 0 and (failed >= failed[previous])[later].all():
+        action = use(survivors=column.name, units=int(failed[0] + unfailed[0]), ignore=roles["failures"].name)
+        remedies = ("they are running totals", action), ("each row has its own units", use(suspensions=column.name))
+        roles.doubt(column, f"makes the same sum with {roles['failures']} in every row", *remedies)
+        return "suspensions"
     falls = (unfailed[previous] - unfailed)[later]
     spare = np.maximum(falls - failed[later], falls - failed[previous][later])
     could_run, convincing = later.any() and (spare >= 0).all(), later.sum() >= _ROWS_THAT_CONVINCE - 1
@@ -147,7 +180,7 @@ def _claim_total(roles: Roles) -> None:
         ):
             roles.claim("shipped", [shipped])
             return
-    if "failures" in roles.named or roles.options.units is not None:
+    if "failures" in roles.named or roles.options.units is not None or says(column.header, "returns"):
         return
     if "time" not in roles:
         if "lower" in roles and role_of(column) == "status" and codes(column) <= set("01234"):
@@ -169,6 +202,7 @@ def _claim_total(roles: Roles) -> None:
         f"need not be a number of units that failed at the age in {time}",
         ("it is", use(failures=column.name)),
         ("they failed since the row before", use(failures=column.name, upper=time.name)),
+        ("other units had not failed by the last row", f"also {use(units=None)}"),
         *as_status,
         as_exposure(time),
         row=int(np.argmax(failed != 1)),
@@ -233,7 +267,7 @@ def since_previous(roles: Roles, column: Column, times: Floats) -> Observed:
     return Observed.of(np.where(previous >= 0, times[previous], 0.0), times)
 
 
-def own_failures(roles: Roles, column: Column, failed: Integers, previous: Integers) -> Integers:
+def own_failures(roles: Roles, column: Column, failed: NDArray[Any], previous: Integers) -> NDArray[Any]:
     """Each row's own failures, from a column that may be headed as a running total."""
     steps = failed - np.where(previous >= 0, failed[previous], 0)
     if not says(column.header, "summed") or (steps < 0).any():
@@ -296,9 +330,9 @@ def _losses(roles: Roles, numbers: Numbers, times: Floats, previous: Integers) -
     """The units that are missing from the survivors of the row before."""
     column, units = roles["survivors"], roles.options.units
     survivors = numbers.integers(column)
-    if units is None:
+    if units is None and (late := (previous < 0) & (times > 0)).any():
         problem = f"leaves out how many units there were at the start. Add a row for the time 0, or {use(units=None)}"
-        column.refuse_where((previous < 0) & (times > 0), problem)
+        roles.doubt(column, problem, row=int(late.argmax()))
     losses = np.where(previous >= 0, survivors[previous], survivors if units is None else units) - survivors
     column.refuse_where(losses < 0, "is more than were running before")
     roles.notes.append(f"Took each fall of {column} as failures since the row before.")

@@ -1,0 +1,101 @@
+"""A spare column that keeps to one side of the time, more than chance allows, limits which units could be seen."""
+
+import numpy as np
+
+from reliagof.io.cells import Column, Floats
+from reliagof.io.clock import RIGHT_TRUNCATION
+from reliagof.io.evidence import chance_of_bound
+from reliagof.io.headers import same_unit, says, understand
+from reliagof.io.looks import is_serial, varies_widely
+from reliagof.io.options import use
+from reliagof.io.status import is_flag
+from reliagof.io.suspicions.case import Spare, Suspicion
+from reliagof.io.suspicions.systems import previous_events
+
+_UNEXPLAINED, _LABELLED = 0.05, 1e-5
+"""The chances below which a bound is believed, without a header against it and with one."""
+_NEGLIGIBLE_SHARE = 0.05
+
+
+def as_entry(spare: Spare) -> Suspicion | None:
+    """An age at entry lies below the time."""
+    roles, times = spare.roles, spare.observed.last
+    if (end := _comparable_time(spare)) is None or (spare.values > times).any():
+        return None
+    values = np.nan_to_num(spare.values)
+    # Small whole numbers without a gap are codes, and an entry is seldom the very time.
+    if values.max() <= min(len(spare.column.distinct), 5) or (values == times).mean() > 0.3:
+        return None
+    bar, share = _bar(spare), values.sum() / times.sum()
+    if spare.kind == "history":
+        previous = previous_events(roles)[spare.observed.rows]
+        later = (previous >= 0) & (previous < len(times))
+        constant = ((values == values[previous * later]) | np.isnan(spare.values))[later].all()
+        if not (constant or (values == times[previous * later])[later].mean() > 0.4):
+            return None
+    # Few rows cannot rule chance out, but an unrelated number seldom happens to be of the very size of the ages.
+    sized = bar == _UNEXPLAINED and share > 0.2 and len(values) > 4 and varies_widely(values)
+    close = (values > 0.5 * times).any() and (sized or chance_of_bound(values, times) < bar)
+    headed = spare.role in {"start", "lower"} and "time" not in roles.named
+    if not (close or headed or (bar == _UNEXPLAINED and share > _NEGLIGIBLE_SHARE)):
+        return None
+    also = {"time": end.name} if "time" in roles and "time" not in roles.named else {}
+    remedies = [
+        ("it is the age from which each was watched", spare.use("entry", **also)),
+        ("it is what the meter or the calendar read when each was new", spare.use("origin", **also)),
+    ]
+    if spare.kind == "lifetimes" and "time" in roles:
+        remedies.append(("each failed somewhere between the two", spare.use("lower", upper=end.name)))
+    why = f"lies below {end} in every row"
+    return Suspicion("age at entry", why, remedies, bool(close or headed), conclusive=bool(close))
+
+
+def as_limit(spare: Spare) -> Suspicion | None:
+    """The age by which a unit had to fail, to be listed at all, lies above the time."""
+    times = spare.observed.last
+    if (end := _comparable_time(spare)) is None or (spare.values < times).any() or not spare.observed.failed.all():
+        return None
+    values = np.nan_to_num(spare.values, nan=np.inf)
+    if "time" not in spare.roles or not (times > 0.5 * values).any():
+        return None
+    reached = (values == times).sum() > 1
+    sized = spare.unexplained and len(values) > 7 and len(set(values)) > 4 and (times > 0.9 * values).any()
+    close = bool(sized or ((times > 0.8 * values).any() and chance_of_bound(times, values) < _bar(spare)))
+    if not (close or _bar(spare) == _UNEXPLAINED):
+        return None
+    remedies = [
+        *([("the units that reached it had not failed", "add a column of statuses")] if reached else []),
+        ("only the units that failed by that age are listed", f"note that {RIGHT_TRUNCATION}"),
+        ("each failed somewhere between the two", use(lower=end.name, upper=spare.column.name)),
+    ]
+    return Suspicion("limit of observation", f"lies above {end} in every row", remedies, close, conclusive=close)
+
+
+def _comparable_time(spare: Spare) -> Column | None:
+    """The column of times, if the spare one could hold ages on the same clock, and is not the time in another unit."""
+    column, roles, values, times = spare.column, spare.roles, spare.values, spare.observed.last
+    end = roles.used.get("time") or roles.used.get("upper")
+    if end is None or roles.has("entry", "origin") or not (values > 0).any() or (values < 0).any():
+        return None
+    unit, own = (understand(each.header).unit for each in (end, column))
+    if (unit and own and not same_unit(unit, own)) or is_serial(column) or is_flag(column) or not times.any():
+        return None
+    # Survivors that were all watched equally long make an entry rise with the time, too.
+    watched_alike = len(set(np.round(times - values, 6))) < 0.8 * len(set(times))
+    restated = spare.restates_time and spare.kind != "history" and not watched_alike
+    derived = restated or _in_proportion(values[times > 0], times[times > 0])
+    return None if derived else end
+
+
+def _in_proportion(values: Floats, times: Floats) -> bool:
+    ratios = values / times
+    return len(ratios) > 2 and bool(np.isfinite(ratios).all() and np.ptp(ratios) < 0.05 * ratios.max())
+
+
+def _bar(spare: Spare) -> float:
+    """A label is believed until the values are overwhelming, and a second lifetime such as Operating hours always."""
+    header = spare.column.header
+    if spare.role in {"time", "gaps"} and says(header, "lifetime"):
+        return 0.0
+    timely = spare.role in {"time", "start", "lower", "end", "upper", "entry"} and not says(header, "aside")
+    return _UNEXPLAINED if spare.unexplained or timely else _LABELLED

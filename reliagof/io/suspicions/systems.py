@@ -1,0 +1,85 @@
+"""Names that come back with ever later times are those of repaired systems."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from reliagof.io.cells import Integers
+from reliagof.io.headers import says
+from reliagof.io.looks import holds_measures, levels_in, numbers_in, previous_rows, role_of
+from reliagof.io.options import spell
+from reliagof.io.roles import Roles
+from reliagof.io.status import codes
+from reliagof.io.suspicions.case import Spare, Suspicion
+from reliagof.io.tallies import TALLIES
+
+
+def previous_events(roles: Roles) -> Integers:
+    """For each row of a log, the same system's row before it, or -1."""
+    return previous_rows(levels_in(roles["system"]) if "system" in roles else np.zeros(roles.size, np.int64))
+
+
+def as_system(spare: Spare) -> Suspicion | None:
+    """In a log that was read as one system's."""
+    column = spare.column
+    if not _repeats_names(spare) or len(column.distinct) == 1:
+        return None
+    rising, restarts = _order(spare)
+    by_gaps = "gaps" in spare.roles
+    open_minded = spare.role in {None, "identifier"} or says(column.header, "place")
+    # Numbers may be anything, unless their rows stand together or in order.
+    names = not holds_measures(column) or ((rising or by_gaps) and len(column.distinct) <= spare.roles.size / 2)
+    if not ((open_minded and names) or (restarts and not by_gaps and not holds_measures(column))):
+        return None
+    return Suspicion("system", "repeats its values", [("it names each event's system", spare.use("system"))], True)
+
+
+def as_log_of_systems(spare: Spare) -> Suspicion | None:
+    """In a table that was read as separate lives."""
+    column, roles, observed = spare.column, spare.roles, spare.observed
+    if not _repeats_names(spare) or (observed.quantity > 1).any() or roles.has("upper", "end_date", *TALLIES):
+        return None
+    if "time" not in roles or role_of(roles["time"]) == "gaps" or spare.role == "mode" or codes(column) == {"0", "1"}:
+        return None
+    levels, ends = spare.levels, ~observed.failed
+    sizes, suspensions = np.bincount(levels), np.bincount(levels, ends)
+    named, unknown = spare.role == "system", spare.role in {None, "identifier"}
+    if "entry" in roles:
+        probable = possible = (named or spare.role == "identifier") and (sizes - suspensions).max() > 1
+    else:
+        latest = pd.Series(observed.last).groupby(levels).transform("max").to_numpy()
+        ends_last = (observed.last == latest)[ends].all() and suspensions.max() < 2
+        # How many ways there are, on a log scale, to place each name's end, and to order its rows.
+        placings, orders = np.log(np.maximum(sizes, 1)).sum(), sum(math.lgamma(size + 1) for size in sizes)
+        closed = ends_last and suspensions.all() and len(sizes) > 1 and placings > math.log(5)
+        rising, restarts = _order(spare)
+        ordered = ends_last and rising and orders > math.log(10) and sizes.mean() >= 2 and not spare.restates_time
+        # The levels of a stress are often sorted within, but are few, and further apart than serial numbers.
+        many = len(sizes) > 4 or not np.ptp(numbers_in(column)) >= 2 * len(sizes)
+        # A test gives its levels equal numbers of units, where systems fail as they will.
+        fleet = many and len(set(sizes)) > 2 and all(cell[-1].isdigit() for cell in column.filled)
+        probable = (named or unknown) and closed and (restarts or len(sizes) > 2)
+        probable = probable or (ordered and restarts and (named or (unknown and fleet)))
+        possible = closed or (ordered and (named or (unknown and restarts and many)))
+    if not (probable or possible):
+        return None
+    model = f"use `reliagof nhpp`, or kind='history', with {spell('system', column.name)}"
+    remedies = [
+        ("the rows are successive failures of repaired systems", model),
+        ("it names groups of separate units", spare.use("group")),
+    ]
+    return Suspicion("name of a repaired system", "repeats, with later times for each value", remedies, bool(probable))
+
+
+def _repeats_names(spare: Spare) -> bool:
+    column, roles = spare.column, spare.roles
+    whole = len(spare.observed.rows) == roles.size and "system" not in roles
+    return whole and len(column.filled) == len(column.distinct) < roles.size
+
+
+def _order(spare: Spare) -> tuple[bool, bool]:
+    """Whether the times never fall within a value of the column; and whether they also start again between values."""
+    times, previous = spare.observed.last, previous_rows(spare.levels)
+    rising = bool((times >= times[previous])[previous >= 0].all())
+    return rising, rising and bool((np.diff(times) < 0).any())

@@ -1,0 +1,123 @@
+"""Whole numbers in a spare column, which may count units or failures."""
+
+import numpy as np
+
+from reliagof.io.headers import says
+from reliagof.io.looks import counts_up, has_equal_steps, holds_whole_numbers, is_serial, numbers_in, numbers_rows
+from reliagof.io.options import SIZES, spell, use
+from reliagof.io.suspicions.case import COUNTING, Spare, Suspicion
+from reliagof.io.suspicions.systems import previous_events
+from reliagof.io.tallies import TALLIES, could_be_total
+
+_WHOLE = "holds whole numbers"
+
+
+def as_quantity(spare: Spare) -> Suspicion | None:
+    """Quantities are mostly 1, or far larger for survivors, or stand beside evenly spaced times."""
+    column, roles, observed = spare.column, spare.roles, spare.observed
+    if "quantity" in roles or (roles.has(*TALLIES) and "end_date" not in roles) or says(column.header, "date"):
+        return None
+    if not ((holds_whole_numbers(column) and not numbers_rows(column)) or (spare.counting and counts_up(column))):
+        return None
+    values = np.nan_to_num(spare.values, nan=1.0)
+    distinct, repeats = np.unique(values, return_counts=True)
+    ones, failed, unfailed = (values == 1).mean(), values[observed.failed], values[~observed.failed]
+    if distinct[-1] < 2:
+        return None
+
+    unordered = (np.diff(values) < 0).any() and (np.diff(values) > 0).any()
+    # Groups are often numbered from 1, and the levels of a planned test each come several times.
+    numbers_groups = distinct[-1] <= len(distinct) + 1
+    planned = repeats.min() > 2 and ones < 0.6
+    # With quantities, there is no need to give one time twice.
+    merged = not planned and len(np.unique(observed.lower + 1j * observed.last)) > 0.7 * len(values)
+    excess = unfailed.mean() / max(failed.mean(), 1) if len(failed) > 1 and len(unfailed) else 0
+    sparse = ones >= 0.35 and ones * len(values) > 2 and (unordered or ones > 0.7) and not planned
+    tabulated = len(values) < 4 or (merged and (has_equal_steps(observed.last) or "upper" in roles))
+
+    probable = spare.counting or (not numbers_groups and ((excess >= 4 and not planned) or (merged and sparse)))
+    possible = (ones > 0.2 and excess >= 1.5 and unordered) or (ones >= 0.55 and len(values) > 7)
+    if spare.unexplained:
+        probable = probable or tabulated or (merged and (sparse or (ones > 0 and not numbers_groups)))
+        possible = possible or ones > 0 or not planned
+    elif spare.role in {"identifier", "system"} or says(column.header, "sample"):
+        possible = possible or (tabulated and unordered) or (ones > 0.2 and not (planned or numbers_groups))
+    if not (probable or possible):
+        return None
+    remedies = [("it counts the units that each row stands for", spare.use("quantity"))]
+    if tabulated and spare.kind == "lifetimes" and "time" in roles and "status" not in roles:
+        remedies += [
+            ("it counts the failures since the row before", spare.use("failures", upper=roles["time"].name)),
+            ("it counts the units last seen at that age", spare.use("suspensions", failures=None)),
+        ]
+        if (np.diff(values) <= 0).all():
+            action = f"{spare.use('survivors')}, with {spell('failures')} or {spell('units')}"
+            remedies.append(("it counts the units still running", action))
+    return Suspicion("quantity", _WHOLE, remedies, bool(probable))
+
+
+def as_failures(spare: Spare) -> Suspicion | None:
+    """Without a column of failures, every unit that leaves the survivors is taken to have failed."""
+    if "survivors" not in spare.roles or "failures" in spare.roles or not holds_whole_numbers(spare.column):
+        return None
+    remedies = [("it counts each row's failures", spare.use("failures"))]
+    return Suspicion("number of failures", _WHOLE, remedies, spare.role != "descriptive")
+
+
+def as_total(spare: Spare) -> Suspicion | None:
+    """Beside numbers of failures, another number may say among how many units they occurred."""
+    column, roles, observed = spare.column, spare.roles, spare.observed
+    if not could_be_total(roles, column):
+        return None
+    values, failures = numbers_in(column), np.nan_to_num(numbers_in(roles["failures"]))
+    units = np.bincount(observed.rows, observed.quantity, roles.size)
+    at_risk = units[::-1].cumsum()[::-1]
+    if any(np.array_equal(values, sums) for sums in (units, at_risk, at_risk - units, failures.cumsum())):
+        return None
+    remedies = [("it counts those that left unfailed", spare.use("suspensions"))]
+    if enough := not (values < failures).any():
+        remedies[:0] = [
+            ("it counts a row's own units, failed or not, each inspected once", spare.use("inspected")),
+            ("it counts the units that reached each row", spare.use("at_risk")),
+            ("it counts those still running after each row", spare.use("survivors")),
+        ]
+    if enough and len(column.distinct) == 1:
+        remedies.append(("it counts the units at the start", use(units=int(np.nanmax(values)), ignore=column.name)))
+    sample = enough and says(column.header, "sample") and spare.role != "descriptive"
+    probable = spare.counting or ("suspensions" not in roles and (spare.unexplained or sample))
+    possible = "suspensions" not in roles and enough and len(column.distinct) > roles.size / 2
+    return Suspicion("number of units", _WHOLE, remedies, probable) if probable or possible else None
+
+
+def as_period_count(spare: Spare) -> Suspicion | None:
+    """In a log whose times are round, whole numbers may count the failures of each period."""
+    column, roles, times = spare.column, spare.roles, spare.observed.last
+    if roles.has("quantity", "failures") or not holds_whole_numbers(column) or says(column.header, "date"):
+        return None
+    values, previous = numbers_in(column), previous_events(roles)
+    steps = values - np.where(previous >= 0, values[previous], 0)
+    # The numbers of events rise by one or stay, and what describes a system stays.
+    if np.isin(steps, (0, 1)).all() or not steps[previous >= 0].any() or is_serial(column):
+        return None
+    tabulated = "status" not in roles and len(times) > 2 and (has_equal_steps(times) or not (times % 10).any())
+    probable = spare.role in COUNTING - {"status"} or (tabulated and spare.role is None and np.nanmax(values) < 1e4)
+    possible = (tabulated and spare.role != "descriptive") or (spare.role is None and (values == 1).mean() >= 0.5)
+    remedies = [
+        ("it counts the failures since the row before", spare.use("failures")),
+        ("it counts the failures at the row's very time", spare.use("quantity")),
+    ]
+    return Suspicion("number of failures", _WHOLE, remedies, probable) if probable or possible else None
+
+
+def as_size(spare: Spare) -> Suspicion | None:
+    """Under a header such as Sample or Batch, a number that is never below the count may be its trials."""
+    column, roles = spare.column, spare.roles
+    if roles.has(*SIZES) or len(column.distinct) == 1 or not holds_whole_numbers(column) or numbers_rows(column):
+        return None
+    if (spare.values < spare.observed.lower).any() or not (says(column.header, "sample") or spare.counting):
+        return None
+    remedies = [
+        ("it counts trials", f"{spare.use('trials')} with the binomial model"),
+        ("the count is in proportion to it", f"{spare.use('exposure')} with the Poisson model"),
+    ]
+    return Suspicion("size of each count", "is never below the count", remedies, spare.counting)

@@ -1,0 +1,132 @@
+"""What a spare column's header or words say of it: above all, that it tells failures from survivors."""
+
+import re
+
+import numpy as np
+
+from reliagof.io.cells import listing, show
+from reliagof.io.headers import understand
+from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, names_each_row, numbers_in
+from reliagof.io.options import applies, spell
+from reliagof.io.roles import role_name
+from reliagof.io.spelling import UNITS, fold
+from reliagof.io.status import codes, is_flag, speaks_of_failure, speaks_of_survival
+from reliagof.io.suspicions.case import LABELS, Spare, Suspicion
+
+_ENDS = {"lower": "lower", "upper": "upper", "start": "lower", "end": "upper", "suspension_time": "suspensions"}
+_OPTIONS = {
+    "lifetimes": _ENDS,
+    "counts": _ENDS | {"truncation": "entry", "entry": "entry"},
+    "history": _ENDS | {role: role for role in ("at_risk", "inspected", "shipped", "suspensions")},
+}
+
+
+def as_headed(spare: Spare) -> Suspicion | None:
+    """A role that the column states outright, and for which the table's shape had no place."""
+    column, roles, role = spare.column, spare.roles, spare.role
+    units = {UNITS.get(fold(cell)) for cell in column.filled[:50]}
+    if None not in units and len(units) > 1:
+        remedies = [("it is", "convert the times to one unit")]
+        return Suspicion("unit of time", "shows several units", remedies, True, column.cells.index(column.filled[1]))
+    if spare.kind == "lifetimes" and role == "share" and not roles.has("status", "quantity", "failures"):
+        remedies = [("it is", "give numbers of units instead, which a test needs")]
+        return Suspicion("outcome", "is headed as a share or a rate", remedies, True)
+    option = _OPTIONS[spare.kind].get(role or "") if holds_measures(column) and not is_serial(column) else None
+    if role in {"end_date", "cutoff_date"} and "end_date" in roles:
+        option = "suspensions"
+    if option is None or option in roles.named or (option in {"lower", "upper"} and "time" in roles.named):
+        return None
+    action = spare.use(option) if applies(option, spare.kind) else "use a model for lifetimes"
+    return Suspicion(role_name(option), "is headed so", [("it is", action)], True)
+
+
+def as_status(spare: Spare) -> Suspicion | None:
+    """Without a status every row is a failure, so any column that sorts the rows could be one."""
+    column, roles, role = spare.column, spare.roles, spare.role
+    if "status" in roles:
+        rival = role == "status" and "status" not in roles.named and holds_measures(column) and is_flag(column)
+        rival = rival and column not in roles.rivals
+        cell = column.cells[0] if rival and not spare.restates_status else None
+    elif _has_numbers_of_failures(spare) and role != "status":
+        return None
+    else:
+        cell = _survivor_in_words(spare) or _survivor_of_a_stopped_test(spare)
+        cell = _sign_of_a_status(spare) if cell is None and role not in LABELS else cell
+    if cell is None and not _could_hide_survivors(spare):
+        return None
+    action = (
+        f"{spare.use('status')}, and name each value that means a failure with {spell('failed')}, "
+        f"or each that does not with {spell('suspended')}"
+    )
+    why = f"holds {listing(map(show, column.distinct), 8)}"
+    row = 0 if cell is None else column.cells.index(cell)
+    return Suspicion("status", why, [("it says which rows are failures", action)], cell is not None, row)
+
+
+def _has_numbers_of_failures(spare: Spare) -> bool:
+    """Whether the table's shape already tells failures from survivors."""
+    roles = spare.roles
+    if spare.kind == "lifetimes" and not roles.has("time", "upper", "end_date"):
+        return True
+    both = roles.has("failures") and roles.has("suspensions", "survivors", "at_risk", "inspected", "shipped")
+    return both or (roles.has("failures", "survivors") and holds_measures(spare.column))
+
+
+def _words(spare: Spare) -> list[str]:
+    return [cell for cell in spare.column.filled if not cell[-1].isdigit()]
+
+
+def _survivor_in_words(spare: Spare) -> str | None:
+    for cell in _words(spare):
+        if speaks_of_survival(cell, loosely=spare.role not in LABELS) or (spare.role, cell.lower()) == ("mode", "none"):
+            return cell
+    return None
+
+
+def _survivor_of_a_stopped_test(spare: Spare) -> str | None:
+    """A test that was stopped leaves its survivors, and only them, at the last time."""
+    observed, levels = spare.observed, spare.levels
+    at_end = observed.last == observed.last.max()
+    earlier = observed.last[~at_end]
+    if spare.kind != "lifetimes" or not observed.failed.all() or observed.count(at_end) < 2:
+        return None
+    # A column that restates the time marks the last rows too, but has a value for every other time as well.
+    if np.array_equal(at_end, levels == levels[at_end][0]) and len(set(levels[~at_end])) < 0.7 * len(set(earlier)):
+        return spare.column.cells[observed.rows[at_end][0]]
+    return None
+
+
+def _sign_of_a_status(spare: Spare) -> str | None:
+    column, role = spare.column, spare.role
+    # Among the modes of failure, "Seal failure" does not make "Wear" a survivor.
+    lists_failures = role == "mode" and bool(re.search(r"fail|fault|defect|^mode$", understand(column.header).words))
+    failures = {cell for cell in _words(spare) if speaks_of_failure(cell, loosely=not lists_failures)}
+    if (failures or (role == "mode" and not lists_failures)) and len(failures) < len(column.distinct):
+        return next(cell for cell in column.distinct if cell not in failures)
+    found = codes(column) if len(column.distinct) < 20 else set()
+    gaps, unknown = len(column.filled) < len(column.distinct), role in {None, "type"}
+    signs = (
+        role == "status" and not (holds_whole_numbers(column) and len(found) > 4),
+        is_flag(column) and found != {"1"},
+        found & {"pass", "passed", "good"},
+        "f" in found and found & {"s", "c"},
+        gaps and (role in {"mode", "end_date", "cutoff_date"} or (found and max(map(len, found)) < 3)),
+        role in {"mode", "type"} and "0" in found,
+        unknown and spare.kind != "counts" and {"0"} < found <= {"-1", "0", "1", "2", "3"} and not is_serial(column),
+        # Two kinds of something, in a language or shorthand that we don't know.
+        unknown and len(found) == 2 < len(column.cells) and not gaps and not numbers_in(column).max() > 9,
+    )
+    return (column.filled or ["*"])[0] if any(signs) else None
+
+
+def _could_hide_survivors(spare: Spare) -> bool:
+    """Whether the column sorts the rows by words that we don't know, or by 0 and 1."""
+    column = spare.column
+    if spare.roles.has("status", "failures") or not spare.observed.failed.all() or len(column.distinct) == 1:
+        return False
+    if holds_measures(column):
+        return is_flag(column) and "0" in codes(column)
+    # Codes such as B12 name things, where words may describe what happened.
+    words = [cell for cell in _words(spare) if not speaks_of_failure(cell, loosely=True)]
+    named = spare.role in LABELS or (names_each_row(column) and spare.role != "mode")
+    return bool(words) and not named and spare.kind != "counts" and spare.role in {None, "mode", "type"}
