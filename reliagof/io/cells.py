@@ -74,6 +74,9 @@ class Column:
         sample = [cell for cell in self.cells[:200] if not is_missing(cell)] or self.filled[:200]
         return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)
 
+    def lines_where(self, chosen: ArrayLike) -> list[int]:
+        return [self.lines[row] for row in np.flatnonzero(chosen).tolist()]
+
     def remark(self, row: int, problem: str) -> str:
         """What is wrong with one cell; `problem` continues a sentence that starts with its value."""
         cell = self.cells[row]

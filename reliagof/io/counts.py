@@ -38,7 +38,7 @@ def read_counts(roles: Roles) -> tuple[dict[str, Any], str | None]:
         roles[role].refuse_where(
             (values == 0) & ((counts > 0) | (role == "r")), "leaves nothing to count. Mend it, or remove the row"
         )
-        if idle := [column.lines[row] for row in np.flatnonzero(values == 0)]:
+        if idle := column.lines_where(values == 0):
             roles.notes.append(
                 f"Skipped {counted(len(idle), 'line')} with 0 in {roles[role]} and nothing counted: {listing(idle)}."
             )
@@ -49,8 +49,8 @@ def read_counts(roles: Roles) -> tuple[dict[str, Any], str | None]:
     observed = Observed.of(counts.astype(float), np.where(failed, counts, np.inf), quantity=frequencies)[
         frequencies > 0
     ]
-    if "exposure" in sizes or "trials" in sizes:
-        size = sizes.get("exposure", sizes.get("trials"))[observed.rows]
+    for role in sizes.keys() - {"r"}:
+        size = sizes[role][observed.rows]
         observed = replace(observed, lower=observed.lower / size, upper=observed.upper / size)
     account_for_spare_columns(roles, "counts", observed)
 
@@ -133,7 +133,8 @@ def _assign(roles: Roles) -> None:
 
 
 def _numbers_periods(column: Column) -> bool:
-    return is_serial(column) and (says(column.header, "period") or numbers_in(column)[0] > 1900)
+    dated = bool(((numbers_in(column) > 1900) & (numbers_in(column) < 2100)).all()) and says(column.header, "calendar")
+    return dated or (is_serial(column) and (says(column.header, "period") or numbers_in(column)[0] > 1900))
 
 
 def _could_be_size(roles: Roles, column: Column) -> bool:

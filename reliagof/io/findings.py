@@ -29,7 +29,7 @@ class Findings:
             if not self.doubts:
                 raise
         if self.doubts:
-            first, *others = texts = self.doubts + self.warnings
+            first, *others = texts = list(dict.fromkeys(self.doubts + self.warnings))
             numbered = (f"({number}) {text}" for number, text in enumerate(texts, 1))
             raise ValueError(" ".join([f"{len(texts)} things are in doubt.", *numbered]) if others else first)
 

@@ -72,7 +72,7 @@ _ROLES = [
         ("end", rf"(?:(?:{_TIME}|interval|t) ?)?(?:end|stop|to)(?: (?:{_TIME}))?"),
         ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES})|{_NUMBER_OF} (?:{_FAILED}|replaced)"),
         ("failures", rf"(?:(?:{_SUMMED}|total|new|warranty|field|observed) )+(?:{_NUMBER_OF} )?(?:{_FAILURES})"),
-        ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES}) (?:(?:in|per|during|this) (?:\w+ )?\w+|{_SUMMED})"),
+        ("failures", rf"(?:{_NUMBER_OF} )?(?:{_FAILURES}) (?:(?:in|per|during|this) (?:\w+ )?\w+|{_SUMMED}|observed)"),
         ("failures", rf"(?:{_FAILED}|return|rma|claim|repair)s? (?:count|qty|quantity|units)"),
         ("suspensions", rf"(?:{_NUMBER_OF} )?(?:suspensions|survivors)|{_NUMBER_OF} (?:{_SURVIVED}|censor)"),
         ("suspensions", rf"(?:{_SURVIVED})s? (?:count|qty|quantity|units)"),
@@ -105,13 +105,17 @@ _LEGEND = re.compile(r"(\w+) ?[=:] ?([a-z][a-z -]*?)(?= *(?:[,;/)\]]|\w+ ?[=:]|$
 _SHARE = re.compile(
     r"^(?=.*(?:%|percent|pct|fraction|proportion|probab|\brate\b)).*(?:fail|surviv)|^(?:(?:un)?reliability|cdf)\b"
 )
+_MISNAMED = {("quantity", unit) for unit in ("hz", "khz", "mhz")} | {
+    ("time", t) for t in ("°c", "°f", "c", "k", "degc")
+}
+"""A frequency that is no number of units, and a T that is a temperature."""
 _LONGEST_HEADER = 200
 _PLAIN = "to|of|at|in|on|until|till|before|since|new|total|operating|operation|run|running|service|test|use|fatigue"
 # What else a header may say, whatever its role. These only tip the balance where the values leave it open.
 _HINTS = {
     hint: re.compile(pattern)
     for hint, pattern in {
-        "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_SYSTEM}|{_FAILED}|{_SURVIVED}|survival|between|failures|tbf)(?: |$))+$",
+        "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_SYSTEM}|{_FAILED}|{_SURVIVED}|survival|between|failures|tbf)(?: |$))+(?<! in)$",
         "ending": r"\b(?:surviv|endur|fail|life|lived|lasted|follow)",
         "aside": r"\b(?:spent|storage|stored|wait\w*|lead|delay|response|travel|setup|dwell|cur(?:e|ing)|outage)\b",
         "average": r"\b(?:mt[tb][fr]|mtbur|mean|average|avg|median|[bl]10)\b",
@@ -163,7 +167,7 @@ def understand(header: str) -> Header:
         unit = bracketed[-1]
     if role is None and fold(unit or "") in UNITS:
         role = "time"
-    if role == "quantity" and fold(unit or "") in {"hz", "khz", "mhz"}:
+    if (role, fold(unit or "")) in _MISNAMED:
         role = "descriptive"
     if role in {None, "descriptive", "status", "failures", "suspensions"} and _SHARE.search(fold(header)):
         role = "share"

@@ -10,7 +10,7 @@ import pandas as pd
 from reliagof.io import limits
 from reliagof.io.cells import Column, Floats, Integers, counted, is_missing, listing, show
 from reliagof.io.clock import claim_entry, likeliest_first, origin_of, since, timed_columns
-from reliagof.io.dates import DAY, Dates, holds_dates
+from reliagof.io.dates import DAY, Dates, calendar_of, holds_dates
 from reliagof.io.headers import says, understand
 from reliagof.io.kept import kept_columns
 from reliagof.io.looks import (
@@ -28,6 +28,7 @@ from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.spare import account_for_spare_columns
+from reliagof.io.spelling import is_date
 from reliagof.io.status import CM, END, HISTORY_WORDS, NEW, PM, code, history_types, is_flag
 from reliagof.io.tallies import as_exposure, failure_tallies, own_failures
 
@@ -53,6 +54,8 @@ def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
         log["quantity"] = own_failures(roles, counts, numbers.integers(counts), previous_rows(log["key"].to_numpy()))
     if dated:
         log, numbers.unit = _with_ages_from_dates(log, roles), "days"
+    elif counts and "time" in roles and _holds_months(column):
+        log, numbers.unit = _with_months(log, roles, column), "months"
     else:
         log = _with_ages(log, roles, column, numbers)
     in_file = log[~log["row"].duplicated()]
@@ -87,6 +90,12 @@ def _assign(roles: Roles) -> None:
     shared = roles.headed("identifier", None, where=lambda column: len(column.distinct) < len(column.cells))
     ids = [column for column in shared if understand(column.header).words in {"id", "i"[: roles.from_surpyval]}]
     roles.claim("system", roles.headed("system"), [column for column in ids if column.header])
+    months = list(filter(_holds_months, roles.free))
+    numeric = [column for column in roles.free if holds_measures(column) and column not in months]
+    if not roles.has("gaps", "upper") and all(
+        role_of(column) in {"failures", "quantity", "count"} for column in numeric
+    ):
+        roles.claim("time", months if numeric or roles.has("failures", "quantity") else [])
     tallies = [c for c in failure_tallies(roles) if role_of(c) == "failures" or np.nanmax(numbers_in(c), initial=0) > 3]
     typed = roles.has("status", "quantity") or any(c not in tallies for c in roles.headed("status", "type"))
     timed = (
@@ -205,7 +214,9 @@ def _with_ages(log: pd.DataFrame, roles: Roles, column: Column, numbers: Numbers
     if "lower" in roles:
         log["lower"] = since(origin, numbers.times(roles["lower"]))
     if "entry" in roles:
-        return _with_entry(log, roles["entry"], since(origin, numbers.times(roles["entry"], optional=True)))
+        log = _with_entry(log, roles["entry"], since(origin, numbers.times(roles["entry"], optional=True)))
+        _question_spells(log, roles)
+        return log
     if (started := (log["type"] == NEW) & (ages > 0)).any():
         watching = np.array([code(cell) in _WATCHING for cell in roles["status"].cells])
         column.refuse_where(started & ~watching, "is the age at entry into service, which must be 0")
@@ -234,6 +245,47 @@ def _with_entry(log: pd.DataFrame, column: Column, ages: Floats) -> pd.DataFrame
     return log
 
 
+def _question_spells(log: pd.DataFrame, roles: Roles) -> None:
+    """A start and an end bound a spell of observation if a row often starts where the last one did, or ended."""
+    start, end = roles["entry"], roles.used.get("time") or roles.used.get("upper")
+    if "entry" in roles.named or role_of(start) not in {"start", "lower"} or end is None:
+        return
+    rows = log.sort_values("time")
+    before = rows.groupby("key")[["entry", "time"]].shift().dropna()
+    if len(before) and before.eq(rows["entry"][before.index], axis=0).any(axis=1).mean() < 0.25:
+        remedies = (
+            ("they bound a repair", use(time=start.name, ignore=end.name)),
+            ("the system was watched only between them", use(entry=start.name, time=end.name)),
+        )
+        roles.doubt(start, f"and the value in {end} need not bound a spell of observation", *remedies)
+
+
+def _with_months(log: pd.DataFrame, roles: Roles, column: Column) -> pd.DataFrame:
+    """Failures counted by month, or quarter, of the calendar."""
+    origin = roles.options.origin
+    calendar = calendar_of([str(column.cells[0] if origin is None else origin), *column.cells])
+    if origin is None:
+        remedies = (
+            ("the systems were new at the start of that period", use(origin=column.cells[0])),
+            ("they were new at another time", use(origin=None)),
+            ("their age does not matter", "use a model for counts, such as `reliagof poisson`"),
+        )
+        roles.doubt(column, "is a period of the calendar, which gives no age", *remedies)
+    if calendar is None or (min(calendar[0]) < 12 <= max(calendar[0])):
+        raise ValueError(f"{spell('origin', str(origin))} must be written like {show(column.cells[0])}.")
+    months = np.array(calendar[0][1:]) - calendar[0][0]
+    if max(calendar[0]) < 12:  # Without their years, months start again each January.
+        steps = pd.Series(months).groupby(log["key"]).diff().fillna(pd.Series(months)) % 12
+        months = steps.groupby(log["key"]).cumsum().to_numpy(np.int64)
+    column.refuse_where(months < 0, f"is before the system was new, as {spell('origin')} has it")
+    length = 3 if len(column.distinct) > 1 and not (np.diff(months) % 3).any() else 1
+    return log.assign(lower=months.astype(float), time=months + float(length))
+
+
+def _holds_months(column: Column) -> bool:
+    return not is_date(column.cells[0]) and calendar_of(column.distinct) is not None
+
+
 def _in_windows(log: pd.DataFrame, status: Column) -> pd.DataFrame:
     """Rows such as Start and End open and close the windows in which a system was watched."""
     ordered = log.sort_values("time", kind="stable")
@@ -247,7 +299,7 @@ def _in_windows(log: pd.DataFrame, status: Column) -> pd.DataFrame:
 
 def _counts_by_period(log: pd.DataFrame, roles: Roles) -> bool:
     """Failures seldom fall at one moment, so numbers that are mostly not 1 were counted over periods."""
-    if "upper" in roles or "failures" in roles.named:
+    if "upper" in roles or "lower" in log or "failures" in roles.named:
         return True
     numbers = log["quantity"][log["row"].duplicated().eq(False)]
     if "status" in roles or ((numbers == 1).mean() >= 0.5 and numbers.all()):
@@ -270,6 +322,7 @@ def _periods(log: pd.DataFrame, roles: Roles, column: Column) -> pd.DataFrame:
     empty = log["upper"] <= log["lower"]
     if (bad := log["row"][empty & ((log["quantity"] > 0) | (log["upper"] < log["lower"]))]).size:
         remedies = [("it is the length of each period", use(gaps=column.name)), as_exposure(column)]
+        remedies = [("it starts one", "give the dates on which they end")] if holds_dates(column) else remedies
         roles.doubt(column, "does not end a period that is later than the one before", *remedies, row=bad.iloc[0])
     log = log[~empty]
     failures = counted(sum(log["quantity"].tolist()), "failure")
@@ -319,8 +372,9 @@ def _with_ages_from_dates(log: pd.DataFrame, roles: Roles) -> pd.DataFrame:
             starts.notna() & (starts != origins), "is not this system's date in another row"
         )
     if origins.isna().any():
-        problem = f"gives no age, since the file doesn't say when the system was new. Use {spell('origin')} or {spell('start_date')}"
-        roles.doubt(column, problem, row=int(origins.isna().argmax()))
+        problem = "gives no age, since the file doesn't say when the system was new"
+        remedies = ("all were new on one date", use(origin=None)), ("a column has each one's", use(start_date=None))
+        roles.doubt(column, problem, *remedies, row=int(origins.isna().argmax()))
         origins = origins.fillna(moments.min())
     column.refuse_where(moments < origins, "is before the system was new")
     roles.notes.append("Counted days from each system's entry into service.")
@@ -330,7 +384,7 @@ def _with_ages_from_dates(log: pd.DataFrame, roles: Roles) -> pd.DataFrame:
     if np.isnan(cutoff):
         return log
     late = moments >= cutoff + DAY
-    if lines := [column.lines[row] for row in np.flatnonzero(late)]:
+    if lines := column.lines_where(late):
         roles.notes.append(f"Left out {counted(len(lines), 'row')} after the cut-off date: {listing(lines)}.")
     # An event may come later on the cut-off day than its midnight.
     ends = log.assign(time=(np.where(late, cutoff, np.maximum(moments, cutoff)) - origins) / DAY, type=END, quantity=1)

@@ -151,7 +151,7 @@ def _between_dates(roles: Roles, states: States | None) -> Observed:
     starts.refuse_where((end < start) & ~(unborn & running), "is after the unit's end")
     ends.refuse_where(late & (states == LEFT), f"is after the date given as {spell('cutoff')}")
     for rows, done in ((late & ~unborn, "Suspended at the cut-off {} that ended"), (unborn, "Left out {} that began")):
-        if lines := [ends.lines[row] for row in np.flatnonzero(rows)]:
+        if lines := ends.lines_where(rows):
             roles.notes.append(f"{done.format(counted(len(lines), 'row'))} after the cut-off date: {listing(lines)}.")
     days = np.maximum(np.where(late, cutoff, end) - start, 0) / DAY
     observed = _times(ends, days, days, np.where(late, SUSPENDED, states))[~unborn]
@@ -208,15 +208,20 @@ def _question_completeness(roles: Roles, observed: Observed) -> None:
     everyone = ("every unit failed", use(units=observed.count(observed.failed)))
     if says(column.header, "returns"):
         roles.doubt(column, "counts returns, and no column counts the units that were not returned", others, everyone)
-    elif role in roles.named:
+    elif role in roles.named and "cumulative" not in roles.named:
         return
-    elif says(column.header, "summed"):
+    elif says(column.header, "summed") or "cumulative" in roles.named:
         roles.doubt(column, "is a running total, which leaves out the units that did not fail", others, everyone)
     elif role == "failures" or "time" not in roles:
         return
     elif role_of(column) == "count" and holds_whole_numbers(column) and names_machines(roles):
         roles.doubt(column, "need not be a number of units", all_failed, as_exposure(roles["time"]))
-    elif len(steps) > 2 and (np.diff(observed.upper) > 0).all() and (steps <= 0).all() and (steps < 0).mean() > 0.6:
+    elif (
+        len(steps) > (1 if observed.quantity[0] > 9 else 2)
+        and (np.diff(observed.upper) > 0).all()
+        and (steps <= 0).all()
+        and (steps < 0).mean() > 0.6
+    ):
         if says(column.header, "counting") and not understand(column.header).words.endswith("units"):
             roles.warn(f"{column} was read as failures, but falls from row to row as the survivors would", running)
         else:

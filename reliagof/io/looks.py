@@ -8,7 +8,7 @@ import pandas as pd
 
 from reliagof.io.cells import Column, Floats, Integers
 from reliagof.io.headers import says, understand
-from reliagof.io.spelling import NUMBER, is_infinite, is_measure, plain_digits, split_unit
+from reliagof.io.spelling import NUMBER, is_infinite, is_measure, plain_digits, split_bounds, split_unit
 
 _NUMBERS: WeakKeyDictionary[Column, Floats] = WeakKeyDictionary()
 
@@ -32,11 +32,17 @@ def numbers_in(column: Column) -> Floats:
     """A column's numbers at a glance, with NaN for other cells: good for judging it, but not for a fit."""
     if column not in _NUMBERS:
         mark = max(NUMBER, key=lambda mark: sum(bool(NUMBER[mark].fullmatch(cell)) for cell in column.filled[:200]))
-        cells = column.filled if holds_measures(column) else []
-        values = {cell: float(plain_digits(split_unit(cell)[0], mark) or "nan") for cell in cells}
-        values = {cell: math.inf if is_infinite(cell) else value for cell, value in values.items()}
+        cells = column.filled if measures_or_nothing(column) else []
+        values = {cell: _number(cell, mark) for cell in cells}
         _NUMBERS[column] = np.array([values.get(cell, math.nan) for cell in column.cells])
     return _NUMBERS[column]
+
+
+def _number(cell: str, mark: str) -> float:
+    if digits := plain_digits(split_unit(cell)[0], mark):
+        return float(digits)
+    least, most = split_bounds(cell) or ("", "")
+    return math.inf if is_infinite(cell) else float((not most and plain_digits(least, mark)) or "nan")
 
 
 def levels_in(column: Column) -> Integers:

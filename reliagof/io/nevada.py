@@ -97,7 +97,7 @@ def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
     step = float(scale.step if scale else 1)
     shipment, period = np.nonzero(chart.returns)
     observed = Observed.of(
-        np.append(ages[shipment, period] - 1, reached) * step,
+        np.append(ages[shipment, period] - 1, reached).astype(float) * step,
         np.append(ages[shipment, period], np.full(len(left), np.inf)) * step,
         np.append(chart.rows[shipment], chart.rows),
         np.append(chart.returns[shipment, period], left),

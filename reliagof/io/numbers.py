@@ -32,7 +32,7 @@ class Numbers:
         for row, cell in others:
             if optional and is_infinite(cell):
                 times[row] = math.inf
-            elif not (optional and is_missing(cell)):
+            elif not (optional and (is_missing(cell) or cell.lower() == "-inf")):
                 times[row] = self._time(column, row, cell)
         return times
 

@@ -63,6 +63,7 @@ _FLAGS = (
     _Flag("lower", "COLUMN", "column of the starts of intervals", _DATED),
     _Flag("upper", "COLUMN", "column of the ends of intervals; alone, of successive inspections", _DATED),
     _Flag("failures", "COLUMN", "column of failure times, or of the failures at each time", _DATED),
+    _Flag("cumulative", "COLUMN", "column of the failures up to each time, as a running total", _DATED),
     _Flag("suspensions", "COLUMN", "column of suspension times, or of units suspended", _LIFETIMES),
     _Flag("survivors", "COLUMN", "column of the units still running after each time", _LIFETIMES),
     _Flag("at_risk", "COLUMN", "column of the units still running before each time", _LIFETIMES),

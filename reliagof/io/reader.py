@@ -39,6 +39,7 @@ def read(
     upper: ColumnName | None = None,
     entry: ColumnName | None = None,
     failures: ColumnName | None = None,
+    cumulative: ColumnName | None = None,
     suspensions: ColumnName | None = None,
     survivors: ColumnName | None = None,
     at_risk: ColumnName | None = None,
@@ -91,6 +92,8 @@ def read(
         Two columns of times or, beside a column of times, of numbers of units. Beside dates,
         `suspensions` holds the dates on which survivors were last seen. In a log, `failures` counts those of
         each period.
+    cumulative : str or int, optional
+        In place of `failures`, the column of their running total.
     survivors, at_risk : str or int, optional
         The column of the units still running after, or before, each row's failures.
     inspected : str or int, optional
@@ -172,6 +175,7 @@ def read(
         "upper": upper,
         "entry": entry,
         "failures": failures,
+        "cumulative": cumulative,
         "suspensions": suspensions,
         "survivors": survivors,
         "at_risk": at_risk,
@@ -214,7 +218,8 @@ def read(
     if unit:
         findings.notes.append(f"The unit is {unit!r}.")
     frame = pd.DataFrame(table)
-    frame.attrs.update(notes=list(dict.fromkeys(findings.notes)), warnings=findings.warnings, unit=unit)
+    notes, warnings = (list(dict.fromkeys(texts)) for texts in (findings.notes, findings.warnings))
+    frame.attrs.update(notes=notes, warnings=warnings, unit=unit)
     return frame
 
 
@@ -254,7 +259,7 @@ def _possible_kinds(kind: str, options: Options) -> list[str]:
         target = "one kind of data" if kind == "auto" else f"kind={kind!r}"
         raise ValueError(f"These options do not all apply to {target}: {listing(given)}.")
     # These options apply to either kind, but say which is meant.
-    if "lifetimes" in kinds and options.columns.keys() & {"lower", "upper", "failures", "group"}:
+    if "lifetimes" in kinds and options.columns.keys() & {"lower", "upper", "failures", "cumulative", "group"}:
         return [each for each in kinds if each != "history"]
     return kinds
 

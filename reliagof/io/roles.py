@@ -22,11 +22,15 @@ class Roles:
         for column in columns:
             if column.header and fold(column.header) == fold(str(options.origin)) and options.origin is not None:
                 self.used["start_date" if holds_dates(column) else "origin"] = column
-        self.named = set(self.used)
+        if "cumulative" in self.used and "failures" not in self.used:
+            self.used["failures"] = self.used.pop("cumulative")
+        self.named = {*self.used, *options.columns}
         """The roles that the user gave."""
         self.group = self.used.pop("group", None)
         listed = options.covariates if isinstance(options.covariates, tuple) else ()
         self.covariates = [_find(columns, "covariates", name) for name in listed]
+        if "cumulative" in self.used:
+            raise ValueError(f"Use {spell('failures')} or {spell('cumulative')}, not both.")
         taken = [*self.used.values(), *self.covariates]
         if len(set(taken)) < len(taken):
             keywords = [*self.used, *(["covariates"] if listed else [])]
@@ -139,7 +143,7 @@ class Roles:
         if self.covariates:
             used.append(f"{listing(self.covariates, 12)} as covariates")
         ignored = sorted(self.free + self.dismissed, key=lambda column: column.position)
-        lists = {"Used": used, "Ignored": ignored}
+        lists = {"Used": used, "Ignored": list(map(str, ignored))}
         place = self._place_of_note
         self.notes[place:place] = [f"{verb} {listing(items, 12)}." for verb, items in lists.items() if items]
 

@@ -36,11 +36,11 @@ def assign_roles(roles: Roles) -> None:
     times = timed_columns(roles) + roles.headed("gaps", where=holds_measures)
     # Clock times beside dates are not lifetimes.
     times = [column for column in times if not (dated and column.mostly(lambda cell: ":" in cell))]
-    starts = roles.headed("start_date", "start", where=holds_dates)
+    starts = roles.headed("start_date", "start", where=holds_dates) or roles.headed("truncation", where=holds_dates)
     asked = roles.has("start_date", "end_date") or roles.options.cutoff is not None
     likely = dated and not times and (starts or not any(map(holds_measures, roles.free)))
     if not roles.has("time", "lower", "upper", "failures") and (asked or likely):
-        _dates(roles, starts or roles.headed("truncation", where=holds_dates))
+        _dates(roles, starts)
     else:
         claim_by_values(roles)
         if not (_intervals(roles, times) or _two_lists(roles, times)):
@@ -75,7 +75,9 @@ def convention(roles: Roles) -> dict[str, str]:
     if "lower" not in roles or not (found := codes(status)) <= {*R_CODES, *SURPYVAL_CODES}:
         return {}
     lower, upper = numbers_in(roles["lower"]), numbers_in(roles["upper"])
-    spanning = {code(status.cells[row]) for row in np.flatnonzero((lower > 0) & (lower < upper) & (upper < np.inf))}
+    spanning = {
+        code(status.cells[row]) for row in np.flatnonzero((lower > 0) & (lower < upper) & (upper < np.inf)).tolist()
+    }
     if spanning == {"3"} and ("0" in found or "2" not in found or role_of(roles["lower"]) == "time"):
         return R_CODES
     return SURPYVAL_CODES if spanning == {"2"} and "-1" in found else {}

@@ -34,6 +34,9 @@ def account_for_spare_columns(roles: Roles, kind: str, observed: Observed) -> No
     for alike in possible.values():
         _warn(roles, alike)
 
+    if roles.group and kind != "history":
+        _question_group(roles, roles.group)
+
     telling = [spare for spare in spares if not _is_harmless(spare)]
     if roles.options.covariates is True:
         roles.covariates = [spare.column for spare in telling if not holds_dates(spare.column)]
@@ -43,6 +46,16 @@ def account_for_spare_columns(roles: Roles, kind: str, observed: Observed) -> No
         scores = earliness(observed)
         if not _warn_of_differences(roles, telling, scores) and kind == "lifetimes" and not roles.covariates:
             _warn_of_trend(roles, observed, scores)
+
+
+def _question_group(roles: Roles, column: Column) -> None:
+    """Units that are sorted by what became of them are no longer a fair sample of anything."""
+    if role_of(column) in {"status", "mode"} or any(map(speaks_of_survival, column.filled)):
+        remedies = (
+            ("it tells how each unit ended", f"{use(status=column.name, failed=None)}, which suspends the others"),
+            ("it was known before the test", "give it another header, and other words"),
+        )
+        roles.doubt(column, "looks like an outcome, and groups that are formed by outcome give wrong fits", *remedies)
 
 
 def _doubt(spare: Spare, suspicions: list[Suspicion]) -> None:

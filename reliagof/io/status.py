@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliagof.io.cells import Column, Integers, is_missing, listing, show
-from reliagof.io.findings import Findings
+from reliagof.io.findings import Findings, advise
 from reliagof.io.headers import understand
-from reliagof.io.options import Options, spell
+from reliagof.io.options import Options, spell, use
 from reliagof.io.spelling import fold
 
 States = NDArray[np.object_]
@@ -109,6 +109,8 @@ def lifetime_states(column: Column, options: Options, findings: Findings, conven
     named = _named(column, options, failed=FAILED, suspended=SUSPENDED, left_censored=LEFT)
     if convention and all(convention.get(key) in _ALIKE[meaning] for key, meaning in named.items()):
         meanings = convention
+    elif options.failed and options.suspended:
+        meanings = {word: meaning for word, meaning in LIFETIME_WORDS.items() if len(word) > 1} | named
     elif options.failed or options.suspended:
         meanings = _the_rest(column, found - set(named), SUSPENDED if options.failed else FAILED) | named
     else:
@@ -126,7 +128,7 @@ def _the_rest(column: Column, others: set[str], default: str) -> dict[str, str]:
     """What the values mean that the user did not name: `default`, unless they speak against it."""
     meanings = {}
     # Two further numbers are seldom two names for one thing: one of them is often left-censored.
-    several_codes = sum(other.lstrip("-").isdigit() for other in others) > 1
+    several_codes = sum(other.lstrip("-").isdigit() for other in others) > 1 or codes(column) == {"-1", "0"}
     for other in others:
         known = LIFETIME_WORDS.get(other)
         if default == FAILED:
@@ -215,8 +217,8 @@ def _translate(column: Column, meanings: dict[str, str], keywords: dict[str, str
         advice = f"Name what {listing(map(show, unknown), 12)} {'mean' if unknown[1:] else 'means'}: use {ways}"
         if is_missing(cell):
             problem = "gives no status"
-            advice = f"Fill it in, or name it with {spell('failed', '')} or {spell('suspended', '')}"
-            advice += f", and the failures with {spell('failed')}" * (len(by_cell) > 1)
+            survivor = f"use {spell('suspended', '')}, and name the failures with {spell('failed')}"
+            advice = advise(("it means a failure", use(failed="")), ("a survivor", survivor), ("neither", "fill it in"))
         elif is_flag(column) and len(unknown) == len(by_cell):
             problem = "means a failure in some tools and a survivor in others"
             advice = f"Say which value means a failure with {spell('failed')}"

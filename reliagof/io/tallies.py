@@ -268,9 +268,21 @@ def since_previous(roles: Roles, column: Column, times: Floats) -> Observed:
 
 
 def own_failures(roles: Roles, column: Column, failed: NDArray[Any], previous: Integers) -> NDArray[Any]:
-    """Each row's own failures, from a column that may be headed as a running total."""
+    """Each row's own failures, from a column that may be a running total."""
     steps = failed - np.where(previous >= 0, failed[previous], 0)
-    if not says(column.header, "summed") or (steps < 0).any():
+    if "cumulative" in roles.named:
+        column.refuse_where(steps < 0, "is less than the running total before it")
+    elif (steps < 0).any():
+        return failed
+    elif not says(column.header, "summed"):
+        # Counts that differ by chance alone seldom rise five times without a fall.
+        totalled = understand(column.header).words.startswith("total")
+        if (steps[previous >= 0] > 0).sum() > (1 if totalled else 4) and not roles.named & {"failures", "quantity"}:
+            remedies = ("it is a running total", use(cumulative=column.name)), ("not", use(failures=column.name))
+            if totalled:
+                roles.doubt(column, "could be each row's own failures, or a running total", *remedies)
+            else:
+                roles.warn(f"{column} was read as each row's own failures, but it never falls", *remedies)
         return failed
     roles.notes.append(f"Read {column} as a running total.")
     return steps

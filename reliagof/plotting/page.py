@@ -7,7 +7,6 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from reliagof._version import __version__
@@ -16,7 +15,6 @@ from reliagof.core.report import GOFReport
 from reliagof.core.result import GOFResult, json_ready
 from reliagof.plotting.files import PAGE_SUFFIXES, PathLike, check_destination, write_atomically
 from reliagof.plotting.kinds import KINDS, TEST, data_of, informative_kinds
-from reliagof.samples.histories import TYPES
 
 MAX_ROWS = 2000
 
@@ -190,21 +188,10 @@ def _held_data(hypothesis: Any) -> pd.DataFrame:
     sort = data_of(hypothesis)
     if sort == "predictions":
         return hypothesis.predictions.table()
-    if sort == "counts":
-        counts, quantity = np.unique(hypothesis.counts, return_counts=True)
-        return pd.DataFrame({"count": counts, "quantity": quantity})
-    if sort == "lifetimes":
-        held = hypothesis.lifetimes
-        if (held.exact | held.suspended).all():
-            return pd.DataFrame({"time": held.lower, "event": held.exact.astype(int), "quantity": held.quantity})
-        return pd.DataFrame({"lower": held.lower, "upper": held.upper, "quantity": held.quantity})
-    held = hypothesis.histories
-    systems = [held.failures.systems, held.preventive.systems, np.arange(len(held.ends))]
-    times = np.concatenate([held.failures.times, held.preventive.times, held.ends])
-    table = pd.DataFrame({"system": np.concatenate(systems), "time": times})
-    table["type"] = np.repeat(TYPES, [len(part) for part in systems])
-    table = table.iloc[np.lexsort((table["time"], table["system"]))]
-    return table.assign(system=table["system"].map(dict(enumerate(held.names))))
+    table = pd.DataFrame(hypothesis.arguments()["X"])
+    if sort == "counts" and "quantity" not in table:
+        return table.value_counts(sort=False).rename("quantity").reset_index()
+    return table
 
 
 def _cell(value: object) -> str:

@@ -37,7 +37,8 @@ def as_entry(spare: Spare) -> Suspicion | None:
     sized = bar == _UNEXPLAINED and share > 0.2 and len(values) > 4 and varies_widely(values)
     close = (values > 0.5 * times).any() and (sized or chance_of_bound(values, times) < bar)
     headed = spare.role in {"start", "lower"} and "time" not in roles.named
-    if not (close or headed or (bar == _UNEXPLAINED and share > _NEGLIGIBLE_SHARE)):
+    possible = bar == _UNEXPLAINED or (bar == 0 and "time" not in roles.named)
+    if not (close or headed or (possible and share > _NEGLIGIBLE_SHARE)):
         return None
     also = {"time": end.name} if "time" in roles and "time" not in roles.named else {}
     remedies = [
@@ -59,7 +60,7 @@ def as_limit(spare: Spare) -> Suspicion | None:
     if "time" not in spare.roles or not (times > 0.5 * values).any():
         return None
     reached = (values == times).sum() > 1
-    sized = spare.unexplained and len(values) > 7 and len(set(values)) > 4 and (times > 0.9 * values).any()
+    sized = spare.unexplained and (reached or (len(set(values)) > 7 and (times > 0.9 * values).any()))
     close = bool(sized or ((times > 0.8 * values).any() and chance_of_bound(times, values) < _bar(spare)))
     if not (close or _bar(spare) == _UNEXPLAINED):
         return None

@@ -36,6 +36,8 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     tabulated = len(values) < 4 or (merged and (has_equal_steps(observed.last) or "upper" in roles))
 
     probable = spare.counting or (not numbers_groups and ((excess >= 4 and not planned) or (merged and sparse)))
+    # Counts that run 0, 1, 2, ... are the classes of a frequency table.
+    probable = probable or (spare.kind == "counts" and is_serial(roles["count"]))
     possible = (ones > 0.2 and excess >= 1.5 and unordered) or (ones >= 0.55 and len(values) > 7)
     if spare.unexplained:
         probable = probable or tabulated or (merged and (sparse or (ones > 0 and not numbers_groups)))
@@ -50,6 +52,8 @@ def as_quantity(spare: Spare) -> Suspicion | None:
             ("it counts the failures since the row before", spare.use("failures", upper=roles["time"].name)),
             ("it counts the units last seen at that age", spare.use("suspensions", failures=None)),
         ]
+        if (np.diff(values) >= 0).all():
+            remedies.append(("it counts all the failures so far", spare.use("cumulative", units=None)))
         if (np.diff(values) <= 0).all():
             action = f"{spare.use('survivors')}, with {spell('failures')} or {spell('units')}"
             remedies.append(("it counts the units still running", action))
@@ -97,16 +101,19 @@ def as_period_count(spare: Spare) -> Suspicion | None:
     values, previous = numbers_in(column), previous_events(roles)
     steps = values - np.where(previous >= 0, values[previous], 0)
     # The numbers of events rise by one or stay, and what describes a system stays.
-    if np.isin(steps, (0, 1)).all() or not steps[previous >= 0].any() or is_serial(column):
+    if np.isin(steps, (0, 1)).all() or ((previous >= 0).any() and not steps[previous >= 0].any()) or is_serial(column):
         return None
     tabulated = "status" not in roles and len(times) > 2 and (has_equal_steps(times) or not (times % 10).any())
     probable = spare.role in COUNTING - {"status"} or (tabulated and spare.role is None and np.nanmax(values) < 1e4)
-    possible = (tabulated and spare.role != "descriptive") or (spare.role is None and (values == 1).mean() >= 0.5)
+    small = (values == 1).mean() >= 0.5 or ("status" not in roles and np.nanmax(values) < 100)
+    possible = (tabulated and spare.role != "descriptive") or (spare.role is None and small)
     remedies = [
         ("it counts the failures since the row before", spare.use("failures")),
         ("it counts the failures at the row's very time", spare.use("quantity")),
     ]
-    return Suspicion("number of failures", _WHOLE, remedies, probable) if probable or possible else None
+    if (steps >= 0).all():
+        remedies.append(("it counts all the failures so far", spare.use("cumulative")))
+    return Suspicion("number of failures", _WHOLE, remedies, bool(probable)) if probable or possible else None
 
 
 def as_size(spare: Spare) -> Suspicion | None:

@@ -69,7 +69,7 @@ def _has_numbers_of_failures(spare: Spare) -> bool:
     if spare.kind == "lifetimes" and not roles.has("time", "upper", "end_date"):
         return True
     both = roles.has("failures") and roles.has("suspensions", "survivors", "at_risk", "inspected", "shipped")
-    return both or (roles.has("failures", "survivors") and holds_measures(spare.column))
+    return both or (roles.has("failures", "survivors") and (holds_measures(spare.column) or spare.kind == "history"))
 
 
 def _words(spare: Spare) -> list[str]:
