@@ -50,10 +50,8 @@ _ROLES = [
         ("truncation_type", r"(?=.*trun(?!k)).*(?:type|code|event|kind|side)"),
         ("limit", r"tr|(?=.*trun(?!k)).*\b(?:right|upper)\b.*"),
         ("truncation", r"(?:.* )?(?:entry|(?:left|l)?trun(?!k)\w*)(?: .*)?"),
-        (
-            "entry",
-            rf"t(?:ime)? ?0|tl|ageentry|entryage|enter|entered|(?:starting|initial) age|(?:.* )?(?:{_WATCHED}) (?:from|since|start)\b.*",
-        ),
+        ("entry", r"t(?:ime)? ?0|tl|ageentry|entryage|enter|entered|(?:starting|initial) age"),
+        ("entry", rf"(?:.* )?(?:{_WATCHED}) (?:from|since|start)\b.*"),
         ("entry", rf"age at (?:start|enrol\w+|inclusion)|(?:.* )?start of (?:{_WATCHED})\b.*"),
         ("start_date", rf"(?=.*\bdate\b).*\b(?:{_START}|ship|shipped|sale|sold|purchase)\b.*"),
         ("cutoff_date", r"(?=.*\bdate\b).*\b(?:cut ?off|as of|last seen|censor\w*|suspen\w*)\b.*|cut ?off"),
@@ -110,12 +108,15 @@ _MISNAMED = {("quantity", unit) for unit in ("hz", "khz", "mhz")} | {
 }
 """A frequency that is no number of units, and a T that is a temperature."""
 _LONGEST_HEADER = 200
-_PLAIN = "to|of|at|in|on|until|till|before|since|new|total|operating|operation|run|running|service|test|use|fatigue"
+_PLAIN = (
+    "to|of|at|in|on|until|till|before|since|between|new|total|operating|operation|run|running|service|test|use"
+    "|fatigue|survival|failures|tbf"
+)
 # What else a header may say, whatever its role. These only tip the balance where the values leave it open.
 _HINTS = {
     hint: re.compile(pattern)
     for hint, pattern in {
-        "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_SYSTEM}|{_FAILED}|{_SURVIVED}|survival|between|failures|tbf)(?: |$))+(?<! in)$",
+        "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_SYSTEM}|{_FAILED}|{_SURVIVED})(?: |$))+(?<! in)$",
         "ending": r"\b(?:surviv|endur|fail|life|lived|lasted|follow)",
         "aside": r"\b(?:spent|storage|stored|wait\w*|lead|delay|response|travel|setup|dwell|cur(?:e|ing)|outage)\b",
         "average": r"\b(?:mt[tb][fr]|mtbur|mean|average|avg|median|[bl]10)\b",

@@ -189,6 +189,7 @@ def _held_data(hypothesis: Any) -> pd.DataFrame:
     if sort == "predictions":
         return hypothesis.predictions.table()
     table = pd.DataFrame(hypothesis.arguments()["X"])
+    table = table.astype({"event": int}) if "event" in table else table
     if sort == "counts" and "quantity" not in table:
         return table.value_counts(sort=False).rename("quantity").reset_index()
     return table
