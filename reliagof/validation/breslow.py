@@ -24,7 +24,7 @@ def breslow_readings(curves: Curves, outcomes: Outcomes) -> list[Curves]:
 
     The first suits coefficients fitted with Breslow's rule for ties, and the second those fitted with Efron's.
     """
-    if not curves.are_periods_of(outcomes):
+    if not (outcomes.are_heavily_tied and curves.are_periods_of(outcomes)):
         return [curves]
     rows = slice(0, min(len(outcomes), _MOST_UNITS, max(1, VALUES_AT_ONCE // len(curves.knots))))
     hazards = curves.hazards(rows)

@@ -65,16 +65,13 @@ def factors_of(predictions: Predictions) -> list[Factor]:
 def select_covariates(covariates: Any, X: Any, outcomes: Outcomes | None = None) -> Any:
     """The columns of `X` that `covariates` names, all but the outcomes if it is True, or else `covariates` itself."""
     names = [covariates] if isinstance(covariates, str) else covariates
-    if covariates is not True and not (isinstance(names, list | tuple | pd.Index) and len(names) != np.shape(X)[0]):
+    listed = isinstance(names, list | tuple | pd.Index)
+    if covariates is not True and not (listed and len(names) != len(X if outcomes is None else outcomes)):
         return covariates
     table = pd.DataFrame(as_table(X))
     if covariates is True:
-        kept = [
-            name
-            for name in table
-            if name not in LIFETIME_COLUMNS and not (outcomes and _is_outcome(table[name], outcomes))
-        ]
-        return table[kept]
+        others = (name for name in table if name not in LIFETIME_COLUMNS)
+        return table[[name for name in others if outcomes is None or not _is_outcome(table[name], outcomes)]]
     if all(name in table.columns for name in names):
         return table[list(names)]
     if all(isinstance(k, int | np.integer) and 0 <= k < table.shape[1] for k in names):

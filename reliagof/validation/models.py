@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,49 +11,35 @@ from reliagof.core.arrays import FloatArray
 from reliagof.samples.columns import as_numbers, as_table, refuse_non_finite
 from reliagof.samples.lifetimes import LIFETIME_COLUMNS
 from reliagof.validation.breslow import breslow_readings
-from reliagof.validation.curves import MAX_RISK, Curves, chunks, curve_hazards
+from reliagof.validation.curves import Curves, chunks, curve_hazards
+from reliagof.validation.formulas import Formula
 from reliagof.validation.outcomes import Outcomes
 from reliagof.validation.predictions import Predictions, as_hazards
 
 Survival = str | Callable[[Any, Any, FloatArray], Any]
-METHOD = "predict_survival"
+Source = Curves | Formula
+Adapter = Callable[[Any, Any, Outcomes], list[Source]]
+METHOD, _CURVES_METHOD = "predict_survival", "predict_survival_function"
 
 # lifelines gives every unit's hazard at every time that is asked for, so few units are asked for at once.
 _UNITS_AT_ONCE = 300
 
 
-@dataclass(frozen=True)
-class Formula:
-    """A model that knows its hazard at any age. ``hazards(ages)`` takes and gives rows with a value for each unit."""
-
-    hazards: Callable[[FloatArray], FloatArray]
-
-    def predictions(self, outcomes: Outcomes) -> list[Predictions]:
-        """One for each way to read the outcomes."""
-        readings = outcomes.readings()
-        ages = [ages for reading in readings for ages in (reading.entry, reading.lower, reading.last_seen)]
-        ages += [np.full(len(outcomes), landmark) for landmark in outcomes.landmarks()]
-        places: dict[bytes, int] = {}
-        index = [places.setdefault(row.tobytes(), len(places)) for row in ages]
-        distinct = np.array([ages[index.index(place)] for place in range(len(places))])
-        # Models may refuse an age of 0, where the hazard is 0.
-        asked, found = distinct.any(axis=1), np.zeros(distinct.shape)
-        if asked.any():
-            found[asked] = self.hazards(np.where(distinct > 0, distinct, distinct.max())[asked])
-        hazards = np.where(distinct > 0, found, 0.0)[index]
-        risk = np.minimum(hazards[3 * len(readings) :], MAX_RISK).mean(axis=0)
-        return [Predictions.of_hazards(reading, hazards[3 * k : 3 * k + 3], risk) for k, reading in enumerate(readings)]
-
-
 def predict(model: Any, X: Any, outcomes: Outcomes, survival: Survival = METHOD) -> tuple[list[Predictions], bool]:
     """The ways to read a model's predictions of these outcomes, and whether they come from step functions."""
+    sources = _sources(model, X, outcomes, survival)
+    return [found for source in sources for found in source.predictions(outcomes)], isinstance(sources[0], Curves)
+
+
+def _sources(model: Any, X: Any, outcomes: Outcomes, survival: Survival) -> list[Source]:
     if callable(survival):
-        return _of_function(lambda time: survival(model, X, time)).predictions(outcomes), False
-    if survival != "predict_survival_function" and _offers(model, survival):
-        return _of_function(lambda time: getattr(model, survival)(X, time)).predictions(outcomes), False
+        return [_of_function(lambda time: survival(model, X, time)).or_steps(outcomes)]
+    adapter = _adapter(model) if survival in (METHOD, _CURVES_METHOD) else None
+    if _offers(model, survival) and not (adapter and survival == _CURVES_METHOD):
+        return [_of_function(lambda time: getattr(model, survival)(X, time)).or_steps(outcomes)]
     if (inner := unwrap_once(model, X)) is not None:
-        return predict(*inner, outcomes, survival)
-    if survival not in (METHOD, "predict_survival_function") or (adapter := _adapter(model)) is None:
+        return _sources(*inner, outcomes, survival)
+    if adapter is None:
         raise TypeError(
             f"{type(model).__name__} has no method {survival}(X, time), and is no survival model of scikit-survival, "
             "lifelines or statsmodels that predicts curves. A risk score alone cannot be tested for calibration. If "
@@ -63,8 +48,7 @@ def predict(model: Any, X: Any, outcomes: Outcomes, survival: Survival = METHOD)
         )
     if X is not None and (shape := getattr(X, "shape", None) or np.shape(X)) and shape[0] != len(outcomes):
         raise ValueError(f"X has {shape[0]:,} rows, but y has {len(outcomes):,}.")
-    sources = adapter(model, X, outcomes)
-    return [found for source in sources for found in source.predictions(outcomes)], isinstance(sources[0], Curves)
+    return adapter(model, X, outcomes)
 
 
 def unwrap_once(model: Any, X: Any) -> tuple[Any, Any] | None:
@@ -122,18 +106,17 @@ def one_each(predicted: Any, rows: int, name: str) -> FloatArray:
     return values
 
 
-Source = Curves | Formula
-Adapter = Callable[[Any, Any, Outcomes], list[Source]]
-
-
 def _adapter(model: Any) -> Adapter | None:
     if _offers(model, "distribution_"):
         return _of_distribution
     if _offers(model, "survival_function_at_times"):
         return _of_lifelines_population
-    if _offers(model, "predict_survival_function"):
-        takes_times = "times" in inspect.signature(model.predict_survival_function).parameters
-        return _of_lifelines if takes_times else _of_step_functions
+    if _offers(model, _CURVES_METHOD):
+        _, *others = inspect.signature(model.predict_survival_function).parameters.values()
+        if any(parameter.name == "times" for parameter in others):
+            return _of_lifelines if _offers(model, "predict_cumulative_hazard") else None
+        needs_more = any(p.default is p.empty and p.kind is p.POSITIONAL_OR_KEYWORD for p in others)
+        return None if needs_more else _of_step_functions
     if _offers(getattr(model, "model", None), "baseline_cumulative_hazard_function"):
         return _of_statsmodels
     return None

@@ -61,6 +61,12 @@ class Outcomes:
     def last_seen(self) -> FloatArray:
         return np.where(self.failed, self.upper, self.lower)
 
+    @property
+    def are_heavily_tied(self) -> bool:
+        """Whether a third or more of the failures repeat an earlier time."""
+        times, counts = self._distinct_failures
+        return bool(counts.sum() >= 1.5 * len(times))
+
     def landmarks(self) -> FloatArray:
         """A few ages, the same for all units, at which their risks are compared."""
         times = self.last_seen

@@ -58,6 +58,17 @@ def _covariates(test, rng, n, model=TRUE):
     return test.fit_model(model, X, y, covariates=X.assign(maker=makers))
 
 
+class _Hidden:
+    """A model whose predict_survival hides steps, or a curve that has ended."""
+
+    def __init__(self, model, clock):
+        self.predict_survival = lambda X, time: model.predict_survival(X.to_numpy(), clock(time))
+
+
+def _hidden(clock):
+    return lambda test, rng, n, model=TRUE: test.fit_model(_Hidden(model, clock), *draw(rng, n))
+
+
 def _late_entry(test, rng, n, model=TRUE):
     X, y = draw(rng, 2 * n)
     y["entry"] = rng.uniform(0, 1, 2 * n)
@@ -94,5 +105,8 @@ ROUGH_FORMS = {
     "a model, with times rounded up": _rounded(np.ceil),
     "a model, with times rounded down": _rounded(np.floor),
     "a model, with times rounded to the nearest": _rounded(np.round),
+    "a function of 20 steps": _hidden(lambda time: np.floor(time / 0.15) * 0.15),
+    "a function of 10 periods": _hidden(lambda time: np.ceil(time / 0.3) * 0.3),
+    "a function that is flat from 1": _hidden(lambda time: np.minimum(time, 1)),
 }
 """Those that leave something unknown, so that the test may be conservative."""

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from reliagof import CalibrationGOF, GOFWarning
@@ -160,3 +162,22 @@ def test_failures_found_at_uneven_inspections_pass():
 def test_bad_curves_are_refused_with_their_cause(curves, times, y, cause):
     with pytest.raises(ValueError, match=cause):
         run(curves, times, y)
+
+
+@given(st.data())
+def test_any_small_sample_gets_sound_answers_or_a_reason(data):
+    def draw(values, size):
+        return np.array(data.draw(st.lists(st.sampled_from(values), min_size=size, max_size=size)))
+
+    n, times = data.draw(st.integers(1, 12)), np.unique(draw([0, 0.5, 1, 2, 3], 3))
+    curves = -np.sort(-draw([0, 1e-300, 0.2, 0.5, 0.9, 1], n * len(times)).reshape(n, -1))
+    y = {"time": draw([0, 0.3, 0.5, 1, 1.7, 2, 9], n), "event": draw([0, 1], n), "quantity": draw([0, 1, 1, 40], n)}
+    try:
+        model = quick(tolerance=data.draw(st.sampled_from([None, 0.1])))
+        result = model.fit_curves(curves, times, y, covariates=draw([0, 1, 5, np.nan], n)).test()
+    except ValueError as error:
+        assert str(error).endswith("."), "an error of ours is a sentence"  # noqa: PT017
+        return
+    assert 0 < result.pvalue <= 1
+    assert result.n_failed == 0
+    assert 0 <= model.gap_["lower"] <= model.gap_["estimate"] <= model.gap_["upper"] <= 1

@@ -67,6 +67,17 @@ def test_a_model_of_scikit_survival_is_tested_as_its_curves_are(model, monkeypat
     assert result.to_dict()["data"]["failures"] == Y["cens"][TEST].sum()
 
 
+def test_steps_behind_a_function_are_found():
+    def glue(model, X, time):
+        steps = model.predict_survival_function(X, return_array=True)
+        return np.c_[np.ones(len(X)), steps][np.arange(len(X)), np.searchsorted(model.unique_times_, time, "right")]
+
+    model, held_out = Cox().fit(X.iloc[TRAIN], Y[TRAIN]), (X.iloc[TEST], Y[TEST])
+    plain = make_gof_scorer(quick())(model, *held_out)
+    assert make_gof_scorer(quick(), survival=glue)(model, *held_out) == pytest.approx(plain, abs=0.1)
+    assert make_gof_scorer(quick(), survival="predict_survival_function")(model, *held_out) == plain
+
+
 @pytest.mark.parametrize("load", [datasets.load_whas500, datasets.load_veterans_lung_cancer])
 def test_the_fields_of_y_may_have_any_names(load):
     X, y = load()

@@ -1,4 +1,5 @@
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,8 @@ def test_every_form_of_target_and_of_model():
     assert SCORER(MODEL, X, Y["time"]) == pvalue(fleet.survival(x, Y["time"]), 1, risk=x)
     assert SCORER(make_pipeline(FunctionTransformer(np.negative), MODEL), -X, Y) == expected
     assert make_gof_scorer(QUICK, survival=lambda _, X, time: fleet.survival(X[:, 0], time))(None, X, Y) == expected
+    own = SimpleNamespace(predict_survival_function=MODEL.predict_survival)
+    assert make_gof_scorer(QUICK, survival="predict_survival_function")(own, X, Y) == expected
     assert pickle.loads(pickle.dumps(SCORER))(MODEL, X, Y) == expected
 
 
