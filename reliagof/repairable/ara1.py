@@ -240,8 +240,8 @@ class ARA1Hypothesis(LogLinearHypothesis):
 
     def _unrounded(self) -> HistoryHypothesis:
         """A shift of all ages changes only the level, so the direction of rounding does not matter."""
-        steps, rng = rounding.Steps.of(self.histories, around_pm=True), rounding.generator_of(self.histories)
-        placed = steps.place(rng, rounding.NEAREST, self.unit, LOG_LINEAR, self._b)
+        steps = rounding.Steps.of(self.histories, around_pm=True)
+        placed = steps.place(steps.generator(), rounding.NEAREST, self.unit, LOG_LINEAR, self._b)
         return self._as_reading(ARA1Hypothesis(placed, self._condition, quiet=True), steps.describe(None))
 
     @lazy

@@ -20,7 +20,7 @@ from reliagof.repairable.intensities import CONSTANT, LOG_LINEAR, POWER_LAW, Int
 from reliagof.repairable.segments import Segments
 from reliagof.repairable.statistics import NAMES, SPACINGS
 from reliagof.repairable.ties import Ties
-from reliagof.samples.histories import IN_FIRST_STEP, TIME_TRUNCATED, Histories
+from reliagof.samples.histories import TIME_TRUNCATED, Histories
 
 # A wrong trend is the hardest to see, so its statistic gets about three quarters of the level.
 _SPACING_WEIGHT, _HOMOGENEITY_WEIGHT = 0.9, 0.55
@@ -171,7 +171,7 @@ class HistoryHypothesis(Hypothesis):
         if reading._is_fleet != self._is_fleet:
             raise ValueError("Only one system was watched for a whole step.")
         reading._allowed_for = (*sentences, *self._notes_on_the_log())
-        per_step = np.exp(reading._own_course.log_rates()) * self.histories.step / reading.unit
+        per_step = np.exp(reading._own_course.log_rates()) * rounding.step_of(self.histories) / reading.unit
         reading._bursts = self._ties.bursts(by_chance=float(np.minimum(per_step / 2, 1).mean()) * self.n_obs)
         return reading
 
@@ -192,7 +192,7 @@ class HistoryHypothesis(Hypothesis):
         if self._ties.cautions or not rounding.matters(self.histories, automatic=False):
             return self._bursts or self._ties.cautions
         return (
-            f"The log is kept in steps of {self.histories.step:.6g}, which this test could not allow for, so its "
+            "The failure times are rounded, and too few lie in whole steps for the test to allow for that, so its "
             "p-value may be too small. Record the times more finely.",
         )
 
@@ -225,10 +225,10 @@ class HistoryHypothesis(Hypothesis):
 
     def _notes_on_the_log(self) -> list[str]:
         notes = []
-        if self.histories.lifted:
+        if self.histories.zero:
             notes.append(
                 "Times of 0 are read as events in the first step, and fitted at "
-                f"{IN_FIRST_STEP * self.histories.step:.6g}. Remove any that only mark a system's start."
+                f"{self.histories.zero:.4g}. Remove any that only mark a system's start."
             )
         if self.kind != TIME_TRUNCATED and not self.histories.declared[self.histories.spells.lasts].all():
             notes.append(

@@ -124,8 +124,8 @@ class PoissonHypothesis(HistoryHypothesis):
 
     def _unrounded(self) -> HistoryHypothesis:
         steps = rounding.Steps.of(self.histories, to_last_failure=bool(self.histories.quota))
-        rng, intensity = rounding.generator_of(self.histories), self.intensity
-        fits = {way: steps.fit(intensity, self.unit, way) for way in rounding.directions(self.histories)}
+        rng, intensity = steps.generator(), self.intensity
+        fits = {way: steps.fit(intensity, self.unit, way) for way in steps.directions}
         best = max(fit[0] for fit in fits.values())
         direction = next(way for way, fit in fits.items() if fit[0] > best - 1e-9)
         _, level, form, covariance = fits[direction]

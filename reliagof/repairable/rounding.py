@@ -13,6 +13,7 @@ from reliagof.core.arrays import BoolArray, FloatArray
 from reliagof.repairable.grouped import GroupedLikelihood, Stretches
 from reliagof.repairable.intensities import CONSTANT, Intensity
 from reliagof.repairable.ties import Ties
+from reliagof.samples.grids import Grid
 from reliagof.samples.histories import Events, Histories, Spans
 
 UP, NEAREST, DOWN = 1.0, 0.5, 0.0
@@ -28,17 +29,17 @@ _MAX_FAILURES_PER_STEP = 0.25
 
 def matters(histories: Histories, automatic: bool) -> bool:
     """Whether a test must allow for the grid. A named statistic keeps its value unless ties show that it cannot."""
-    failures, spells, step = histories.failures, histories.spells, histories.step
-    if not step:
+    failures, spells, grid = histories.failures, histories.spells, histories.grid
+    if grid is None:
         return False
-    homes, early = spells.find(failures), np.count_nonzero(failures.times < 1.5 * step)
+    homes, early = spells.find(failures), np.count_nonzero(grid.position(failures.times) < 1.5)
     ties = Ties(failures)
-    if histories.lifted or (failures.times == spells.starts[homes]).any() or early > 1 or ties.across_systems_matter:
+    if histories.zero or (failures.times == spells.starts[homes]).any() or early > 1 or ties.across_systems_matter:
         return True
     # Repeats within a system are put down to the grid only if it is coarse. Otherwise they are true bursts.
     if not (automatic or ties.matter):
         return False
-    counts = np.bincount(homes, minlength=len(spells))
+    counts, step = np.bincount(homes, minlength=len(spells)), step_of(histories)
     per_step = counts * step / np.maximum(spells.stops - spells.starts, step)
     gaps_shift = 1.5 * np.sum(counts * per_step**1.5) / np.sqrt(len(failures))
     crowding = len(failures) * step / (np.ptp(failures.times) + step)
@@ -46,15 +47,11 @@ def matters(histories: Histories, automatic: bool) -> bool:
     return bool(early or with_maintenance or gaps_shift > _MAX_GAPS_SHIFT or crowding > _MAX_FAILURES_PER_STEP)
 
 
-def directions(histories: Histories) -> tuple[float, ...]:
-    """Those that the log allows: a time of 0 was not rounded up."""
-    return (NEAREST, DOWN) if histories.lifted else (UP, NEAREST, DOWN)
-
-
-def generator_of(histories: Histories) -> np.random.Generator:
-    """Seeded by the log itself, so that its statistics do not change with the seed of a test."""
-    numbers = np.round(histories.failures.times / histories.step).astype("<i8")
-    return np.random.default_rng(zlib.crc32(np.sort(numbers).tobytes()))
+def step_of(histories: Histories) -> float:
+    """The length of the steps in which the failures lie, on average."""
+    assert histories.grid is not None
+    numbers = np.round(histories.grid.position(histories.failures.times))
+    return float(np.mean(histories.grid.time(numbers + 1) - histories.grid.time(numbers)))
 
 
 @dataclass(frozen=True)
@@ -62,6 +59,7 @@ class Steps:
     """The failures in the steps that were wholly watched. Step k is (k - direction, k + 1 - direction), from 0 on."""
 
     histories: Histories
+    grid: Grid
     spells: Spans
     """From the number of the first whole step to that of the last."""
     stopped: BoolArray
@@ -72,7 +70,8 @@ class Steps:
     @classmethod
     def of(cls, histories: Histories, *, to_last_failure: bool = False, around_pm: bool = False) -> "Steps":
         """With `around_pm`, the steps of preventive actions are left out too, and to match them the very first."""
-        spells, step = histories.spells, histories.step
+        spells, grid = histories.spells, histories.grid
+        assert grid is not None
         stopped = np.isin(np.arange(len(spells)), histories.stopped_spells()) & ~histories.declared
         stopped &= to_last_failure | ~spells.lasts
         if around_pm:
@@ -82,18 +81,28 @@ class Steps:
             by_start, by_stop = np.lexsort((starts, systems)), np.lexsort((stops, systems))
             spells = Spans(systems[by_start], starts[by_start], stops[by_stop])
             stopped = np.append(stopped, np.zeros(len(cuts), dtype=bool))[by_stop]
-        firsts = np.where((spells.starts > 0) | around_pm, np.ceil(spells.starts / step + 1 - _ON_GRID), 0.0)
-        lasts = np.where(stopped, np.round(spells.stops / step), np.floor(spells.stops / step - 1 + _ON_GRID))
+        firsts = np.where((spells.starts > 0) | around_pm, np.ceil(grid.position(spells.starts) + 1 - _ON_GRID), 0.0)
+        lasts = np.where(
+            stopped, np.round(grid.position(spells.stops)), np.floor(grid.position(spells.stops) - 1 + _ON_GRID)
+        )
         spells, stopped = Spans(spells.systems, firsts, lasts)[firsts <= lasts], stopped[firsts <= lasts]
-        failures = Events(histories.failures.systems, np.round(histories.failures.times / step))
+        failures = Events(histories.failures.systems, np.round(grid.position(histories.failures.times)))
         if len(spells) == 0 or not (kept := spells.find(failures) >= 0).any():
             raise ValueError("No failure is in a step that was wholly watched.")
-        return cls(histories, spells, stopped, failures[kept])
+        return cls(histories, grid, spells, stopped, failures[kept])
+
+    @property
+    def directions(self) -> list[float]:
+        """Those that the log allows: a time of 0 was not rounded up, and step 0 must begin with the system's life."""
+        return [way for way in _WORDS if not (way == UP and self.histories.zero) and self.grid.time(-way) == 0]
+
+    def generator(self) -> np.random.Generator:
+        """Seeded by the log itself, so that its statistics do not change with the seed of a test."""
+        return np.random.default_rng(zlib.crc32(np.sort(self.failures.times).astype("<i8").tobytes()))
 
     def limits(self, numbers: FloatArray, direction: float) -> tuple[FloatArray, FloatArray]:
         """The ages at which these steps begin and end."""
-        step = self.histories.step
-        return np.maximum(numbers - direction, 0.0) * step, (numbers + 1 - direction) * step
+        return self.grid.time(numbers - direction), self.grid.time(numbers + 1 - direction)
 
     def windows(self, direction: float) -> Spans:
         starts, stops = self.limits(self.spells.starts, direction)[0], self.limits(self.spells.stops, direction)[1]
@@ -144,10 +153,7 @@ class Steps:
     def describe(self, direction: float | None) -> str:
         """What was allowed for, in a sentence."""
         way = "" if direction is None else f" (rounded {_WORDS[direction]}, by the best fit)"
-        sentence = (
-            f"The log is kept in steps of {self.histories.step:.6g}{way}, so the test places each failure at random "
-            "within its step"
-        )
+        sentence = f"The failure times are {self.grid.words}{way}, so the test places each at random within its step"
         if left_out := len(self.histories.failures) - len(self.failures):
             return f"{sentence}, and leaves out {left_out:,} in steps that an entry, an end or maintenance may split."
         return f"{sentence}."

@@ -1,7 +1,6 @@
 """Maintenance histories of one system or a fleet."""
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from reliagof.exceptions import warn
 from reliagof.samples.columns import as_column, as_numbers, as_table, named_columns, refuse_non_finite, refuse_rows
+from reliagof.samples.grids import Grid, find_grid, last_place
 
 MAX_EVENTS = 1_000_000
 MAX_SPAN = 1e100
@@ -25,7 +25,7 @@ TIME_TRUNCATED, FAILURE_TRUNCATED, MIXED = TIMED = (
 )
 GROUPED = "grouped"
 
-IN_FIRST_STEP = 0.25
+_IN_FIRST_STEP = 0.25
 """Where in the first step of a log an event recorded at 0 is put, since no intensity here can be fitted at 0."""
 
 Floats = NDArray[np.float64]
@@ -125,10 +125,10 @@ class Histories:
     """Those before their system's end: no other can have an effect."""
     whole_schedule: bool = True
     """Whether `preventive` also holds those done while a system was not watched."""
-    step: float = 0.0
-    """Of the grid on which the failure times lie; 0 if there is none."""
-    lifted: bool = False
-    """Whether times of 0 were moved to `IN_FIRST_STEP`."""
+    grid: Grid | None = None
+    """On which the failure times were written down, if any."""
+    zero: float = 0.0
+    """Where times of 0 were moved to, if there are any."""
     periods: Periods | None = None
     """If failures were only counted by period. `failures` then has each at the end of its period."""
 
@@ -193,7 +193,7 @@ class Histories:
         rows, kinds = rows[order], np.repeat([CM, PM, END], [len(part) for part in parts])[order]
         columns = {
             "system": [self.names[system] for system in rows.systems],
-            "time": np.where(self.lifted & (rows.times == IN_FIRST_STEP * self.step), 0.0, rows.times),
+            "time": np.where(rows.times == self.zero, 0.0, rows.times),
             "type": [TYPES[kind] for kind in kinds],
         }
         following = np.searchsorted(_keys(spells.systems, spells.stops), _keys(rows.systems, rows.times))
@@ -229,18 +229,17 @@ def as_histories(
         if value is not None and (kinds == kind).any():
             raise ValueError(f"These data have {TYPES[kind]} rows of their own, so {name}= must be left out.")
 
-    step = _step(times, kinds, systems) if resolution is None else float(resolution)
-    lifted = bool(step and times.min(initial=1) == 0)
-    if lifted:
-        times = np.where(times == 0, IN_FIRST_STEP * step, times)
-    times = as_times(times, "time")
     entries = _entries(columns, entry, times, kinds)
+    grid, zero = _grid(Events(systems, times)[kinds == CM], times, entries, resolution), 0.0
+    if grid is not None and grid.time(0) == 0 and times.min(initial=1) == 0:
+        zero = float(grid.time(_IN_FIRST_STEP))
+    times = as_times(np.where(times == 0, zero, times), "time")
     spells, declared = _spells(Spans(systems, entries, times), kinds, len(names), end)
     if len(planned) and len(names) == 1 and not declared[-1]:
         spells.stops[-1] = max(spells.stops[-1], planned.max())
     ends = spells.stops[spells.lasts]
     refuse_rows(planned > ends.max(), planned, "pm_times has times after the end of observation", "Remove them.")
-    if not step:
+    if grid is None:
         at_start = (kinds == CM) & (times == spells.starts[spells.find(Events(systems, times))])
         refuse_rows(at_start, times, "Some failures come at the very moment of entry", "Leave them out.")
     systems = np.append(systems, np.repeat(np.arange(len(names)), len(planned)))
@@ -253,7 +252,7 @@ def as_histories(
     preventive = events[(kinds == PM) & (events.times < ends[events.systems])]
     if (repeats := preventive.repeats).any():
         warn(f"Preventive actions on one system at one time count as one, as at time {preventive.times[repeats][0]:g}.")
-    histories = Histories(names, spells, declared, events[kinds == CM], preventive[~repeats], step=step, lifted=lifted)
+    histories = Histories(names, spells, declared, events[kinds == CM], preventive[~repeats], grid=grid, zero=zero)
     if histories.broken and pm_times is None:
         # A log that names some maintenance from unwatched ages is taken to name it all.
         return replace(histories, whole_schedule=bool((spells.find(preventive) < 0).any()))
@@ -320,24 +319,24 @@ def _systems(columns: dict[str, Any], rows: int) -> tuple[Integers, tuple[Any, .
     return systems.astype(np.int64), tuple(names.tolist())
 
 
-def _step(times: Floats, kinds: Integers, systems: Integers) -> float:
-    """Ends and maintenance may be known more finely than failures, so they count only beside a few failures."""
-    if len(times) == 0 or times.min() < 0:
-        return 0.0
-    failures = np.unique(times[kinds == CM])
-    return common_step(failures if len(failures) >= 8 else np.unique(times))
+def _grid(failures: Events, times: Floats, entries: Floats, resolution: float | None) -> Grid | None:
+    """Ends and maintenance may be known more finely than failures, so only those are searched."""
+    if resolution == 0 or len(failures) == 0 or times.min() < 0 or times.max() == 0:
+        return None
+    if resolution is not None:
+        grid = Grid.regular(resolution, failures.times.min())
+        return grid if grid.holds(failures.times).all() else Grid.regular(resolution)
 
+    def search(times: Floats) -> Grid | None:
+        distinct, counts = np.unique(times, return_counts=True)
+        return find_grid(distinct, counts.astype(float))
 
-def common_step(values: Floats) -> float:
-    """The longest step of which these sorted values are all multiples, or 0 if it would take a million of them."""
-    top, steps = float(values[-1]), 1
-    while top and steps <= 10**6:
-        numbers = values / top * steps
-        between = numbers[np.abs(numbers - np.round(numbers)) > 1e-14 * steps]
-        if len(between) == 0:
-            return top / steps
-        steps *= max(2, Fraction(between[0]).limit_denominator(10**6 // steps).denominator)
-    return 0.0
+    grid = search(failures.times)
+    if grid is not None and (grid.points is not None or grid.share < 0.9):
+        # Bursts within one system heap its times too, so such a grid must show between systems.
+        grid = search(np.unique(_keys(failures.systems, failures.times)).imag)
+    # Only rounding puts an event at the moment of entry, however few the failures.
+    return last_place(times) if grid is None and (times == entries).any() else grid
 
 
 def _entries(columns: dict[str, Any], entry: Any, times: Floats, kinds: Integers) -> Floats:
@@ -348,7 +347,9 @@ def _entries(columns: dict[str, Any], entry: Any, times: Floats, kinds: Integers
     if len(entries) != len(times):
         raise ValueError(f"entry must be one number, or one for each of the {len(times):,} rows; got {len(entries):,}.")
     advice = "entry is the age from which the system was watched. Only preventive maintenance may come before it."
-    refuse_rows((times < entries) & (kinds != PM), times, "Some times come before their row's entry", advice)
+    refuse_rows(
+        (times < entries) & (entries > 0) & (kinds != PM), times, "Some times come before their row's entry", advice
+    )
     return entries
 
 

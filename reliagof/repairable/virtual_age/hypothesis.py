@@ -22,7 +22,7 @@ from reliagof.repairable.statistics import NAMES
 from reliagof.repairable.virtual_age.batch import GAP, AgeBatch, Residuals
 from reliagof.repairable.virtual_age.bootstrap import AgeSampler, fewest_failures
 from reliagof.repairable.virtual_age.fitting import Profile, search
-from reliagof.repairable.virtual_age.model import ABAO, ARA1, RHO_NAMES, AgeForm, AgeModel
+from reliagof.repairable.virtual_age.model import ABAO, ARA1, RHO_NAMES, AgeFit, AgeForm, AgeModel
 from reliagof.repairable.virtual_age.recording import Recording
 from reliagof.samples.histories import Histories
 
@@ -63,7 +63,7 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         self.model = f"{model.intensity.title} virtual-age ({effects})"
         self._require_failures(fewest_failures(model))
         self._segments = model.cut(histories, self.unit)
-        self._fit = fit = search(model, self._segments, near)
+        self._fit = self._truth = fit = search(model, self._segments, near)
         self._level, self._form = float(fit.level[0]), float(fit.form[0])
         if np.isnan(self._form):
             advice = "ARA1LLPGOF can still test them" if model.is_ara1_llp else "Use fewer parameters, or more data"
@@ -72,11 +72,15 @@ class VirtualAgeHypothesis(HistoryHypothesis):
                 f"about the same virtual age, or all on one side of the maintenance. {advice}."
             )
         self._retentions = dict(zip((RHO_NAMES[kind] for kind in model.imperfect), fit.retentions[0], strict=True))
-        rhos = {name: 1.0 if 0 <= kept < _AS_NEW else float(1 - kept) for name, kept in self._retentions.items()}
-        self._at_bounds = [name for name, rho in rhos.items() if rho in (0.0, 1.0) and not model.is_ara1_llp]
-        self.params = model.intensity.to_params(self._level, self._form, self.unit) | rhos
+        self.params = self._params_of(fit)
+        self._at_bounds = [name for name in self._retentions if self.params[name] in (0, 1) and not model.is_ara1_llp]
         self.n_params = len(self.params)
         self.llf = self.log_likelihood(histories)
+
+    def _params_of(self, fit: AgeFit) -> dict[str, float]:
+        retentions = zip(self._retentions, fit.retentions[0], strict=True)
+        rhos = {name: 1.0 if 0 <= kept < _AS_NEW else float(1 - kept) for name, kept in retentions}
+        return self.intensity.to_params(float(fit.level[0]), float(fit.form[0]), self.unit) | rhos
 
     def standard_errors(self) -> Mapping[str, float]:
         """From the observed information. A rho at a bound has none, and counts as known for the others."""
@@ -103,7 +107,10 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         return AgeBatch([Residuals(self._model, self._segments, self._fit)])
 
     def null(self, request: NullRequest) -> Sampler:
-        return AgeSampler(self._model, self._fit, self.histories, self.unit, self._recording)
+        return self._sampler()
+
+    def _sampler(self) -> AgeSampler:
+        return AgeSampler(self._model, self._truth, self.histories, self.unit, self._recording)
 
     def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
         almost_the_score = isinstance(self._model.intensity, LogLinear) and statistic.options.get("transform") != GAP
@@ -146,24 +153,26 @@ class VirtualAgeHypothesis(HistoryHypothesis):
 
     def _unrounded(self) -> HistoryHypothesis:
         """Takes the likeliest direction. Preventive actions came when recorded, or were rounded as failures were."""
-        histories, step = self.histories, self.histories.step
+        histories = self.histories
         steps, preventive = rounding.Steps.of(histories, to_last_failure=True), histories.preventive
         candidates = []
-        for direction in rounding.directions(histories):
+        for direction in steps.directions:
             lower, upper = steps.limits(steps.failures.times, direction)
-            middles = np.mean(steps.limits(preventive.times / step, direction), axis=0)
+            middles = np.mean(steps.limits(steps.grid.position(preventive.times), direction), axis=0)
             may_be_rounded = self._model.pm != ABAO and direction != rounding.NEAREST
             for times in (preventive.times, middles)[: 1 + may_be_rounded]:
                 log = replace(steps, histories=replace(histories, preventive=replace(preventive, times=times)))
                 with suppress(ValueError):
-                    placed = log.place(rounding.generator_of(histories), direction, self.unit)
+                    placed = log.place(steps.generator(), direction, self.unit)
                     llf = VirtualAgeHypothesis(placed, self._asked, self._fit).llf
-                    candidates.append((llf + np.log((upper - lower) / step).sum(), direction, placed))
+                    candidates.append((llf + np.log((upper - lower) / self.unit).sum(), direction, placed))
         best = max(llf for llf, _, _ in candidates)
         _, direction, placed = next(candidate for candidate in candidates if candidate[0] > best - 1e-3)
         reading = VirtualAgeHypothesis(placed, self._asked)
-        reading._recording = Recording(step / reading.unit, direction)
-        return self._as_reading(reading, steps.describe(direction), *self._other_estimates(reading.params))
+        reading._recording = Recording(steps.grid, reading.unit, direction)
+        reading._truth = truth = reading._sampler().unbiased(steps.generator())
+        estimates = reading._params_of(truth)
+        return self._as_reading(reading, steps.describe(direction), *self._other_estimates(estimates))
 
     def _course(self, histories: Histories) -> Course:
         _require_whole(histories, self._model)

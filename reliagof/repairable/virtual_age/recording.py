@@ -10,21 +10,24 @@ import numpy as np
 
 from reliagof.repairable.segments import Segments, run_starts
 from reliagof.repairable.virtual_age.model import AgeModel
+from reliagof.samples.grids import Grid
 from reliagof.samples.histories import END, PM, Events, Histories, Spans
 
 
 @dataclass(frozen=True)
 class Recording:
-    """A grid, in the unit of the replicates. See `rounding.Steps` for the direction."""
+    """A grid, the unit of the replicates' times, and a direction as in `rounding`."""
 
-    step: float
+    grid: Grid
+    unit: float
     direction: float
 
     def blur(self, rng: np.random.Generator, model: AgeModel, drawn: Segments) -> Segments:
         """The same histories, with each failure moved to a random time in its step."""
         systems, times = drawn.systems[drawn.homes], drawn.starts[drawn.homes] + drawn.offsets
-        upper = (np.floor(times / self.step + self.direction) + 1 - self.direction) * self.step
-        times = upper - np.minimum(upper, self.step) * rng.random(len(times))
+        firsts = np.floor(self.grid.position(times * self.unit) + self.direction) - self.direction
+        lower, upper = self.grid.time(firsts) / self.unit, self.grid.time(firsts + 1) / self.unit
+        times = upper - (upper - lower) * rng.random(len(times))
 
         stops = drawn.starts + drawn.widths
         lasts = np.flatnonzero(drawn.closers == END)
