@@ -112,7 +112,13 @@ class LogLinearHypothesis(PoissonHypothesis):
         return segments
 
     def _observed_times(self) -> LogLinearBatch:
-        return LogLinearBatch(self._shares, self._tested.homes, self._tested.offsets[None, :])
+        batch = LogLinearBatch(self._shares, self._tested.homes, self._tested.offsets[None, :])
+        if self._ends_in_downtime and not self._at_pm:
+            # No time without failures was lost after the terminal ones, so the pooled fleet would miss them.
+            every = self._on_clock(self._segments).keeping(self._free | (self.histories.failures.times < self.unit))
+            shares = SegmentShares(every, self._fit.b, self._fit.log_masses)
+            batch.borrow(AGE, LogLinearBatch(shares, every.homes, every.offsets[None, :]))
+        return batch
 
     def _null_times(self, request: NullRequest) -> Sampler:
         if request.method == "bootstrap":

@@ -53,6 +53,10 @@ class HistoryBatch(ABC):
             self._uniforms[transform] = Uniforms(values, complement=complement)
         return self._uniforms[transform]
 
+    def borrow(self, transform: str, other: "HistoryBatch") -> None:
+        """Take the values of one transform from another batch."""
+        self._uniforms[transform] = other.uniforms(transform)
+
     def measure(self, distance: Distance, transform: str) -> FloatArray:
         return distance(self.uniforms(transform))
 

@@ -8,6 +8,8 @@ from scipy.special import pdtr, pdtrc
 
 from reliagof.core.arrays import FloatArray, IntArray
 from reliagof.core.result import GOFResult, Member
+from reliagof.repairable.statistics import NAMES, SPACINGS
+from reliagof.samples.histories import Events
 
 # P-values within this factor of the smallest are as strong as simulation can tell.
 _AS_STRONG = 3
@@ -20,6 +22,26 @@ def suspects(result: GOFResult) -> list[Member]:
     members = sorted(result.members or [whole], key=lambda member: member.pvalue)
     limit = max(members[0].pvalue, min(_AS_STRONG * members[0].pvalue, result.alpha))
     return [member for member in members if member.pvalue <= limit]
+
+
+def trend_or_spacing(result: GOFResult, failures: Events) -> list[Member]:
+    """The `suspects`, but never both a trend and a spacing: either fault also moves the other's statistic."""
+    found = suspects(result)
+    spacings = [m for m in result.members if m.suggests in SPACINGS.values() and m.pvalue <= result.alpha]
+    trends = [m for m in found if m.label.partition("(")[0] in NAMES and m not in spacings]
+    if not (spacings and trends):
+        return found
+    if spacings[0].suggests == SPACINGS["lower"] or _local_unevenness(failures) > 2:
+        return [spacings[0], *(member for member in found if member not in trends + spacings)]
+    return [member for member in found if member not in spacings]
+
+
+def _local_unevenness(failures: Events) -> float:
+    """A normal score of how much neighbouring gaps differ, which no smooth trend moves."""
+    gaps = np.diff(failures.times)
+    sums, differences = gaps[1:] + gaps[:-1], gaps[1:] - gaps[:-1]
+    pairs = (failures.systems[2:] == failures.systems[:-2]) & (sums > 0)
+    return float(np.sum(3 * (differences[pairs] / sums[pairs]) ** 2 - 1) / np.sqrt(max(1, np.count_nonzero(pairs))))
 
 
 def surprise(counts: IntArray, expected: FloatArray) -> FloatArray:

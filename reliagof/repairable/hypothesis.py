@@ -200,19 +200,23 @@ class HistoryHypothesis(Hypothesis):
         return self._allowed_for or [*self._ties.notes, *self._notes_on_the_log()]
 
     def diagnosis(self, result: GOFResult) -> str:
-        findings = dict.fromkeys(filter(None, map(self._finding, suspects(result))))
+        findings = dict.fromkeys(filter(None, map(self._finding, self._suspects(result))))
         return f"The data suggest that {'; and that '.join(findings)}." if findings else ""
+
+    def _suspects(self, result: GOFResult) -> list[Member]:
+        return suspects(result)
 
     def _finding(self, member: Member) -> str:
         """What a statistic far in its tail points to, and what to do about it."""
         if member.label == "homogeneity":
             return unequal_systems(self.histories.names, *self.failures_by_system())
+        where = " on systems watched from new" * self.histories.broken
         if member.suggests == SPACINGS["lower"]:
-            return "failures come too regularly, as when a repair renews a wearing part: try VirtualAgeGOF"
+            return f"failures come too regularly, as when a repair renews a wearing part: try VirtualAgeGOF{where}"
         if member.suggests == SPACINGS["upper"]:
             return (
                 "failures come in bursts, as after repairs that do not hold: keep one row for each visit or cause, "
-                "or try VirtualAgeGOF(cm='agan')"
+                f"or try VirtualAgeGOF(cm='agan'){where}"
             )
         return self._wrong_trend(member.label) if member.label.partition("(")[0] in NAMES else ""
 

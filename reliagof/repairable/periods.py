@@ -9,6 +9,7 @@ from scipy.special import gammaln
 from reliagof.core.arrays import FloatArray, IntArray, lazy, row_dot, row_sum
 from reliagof.core.catalog import Catalog, TestSpec
 from reliagof.core.hypothesis import NullRequest
+from reliagof.core.result import GOFResult, Member
 from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import Batch, BoundStatistic, Law
 from reliagof.exceptions import UnsuitedTestError
@@ -182,6 +183,18 @@ class PeriodsHypothesis(HistoryHypothesis):
         if self.histories.broken:
             notes.append("Ages that no period covers count as not watched. A period without failures needs its row.")
         return notes
+
+    def _suspects(self, result: GOFResult) -> list[Member]:
+        """A wrong trend and unequal systems both scatter the periods too, so they are the better reasons."""
+        found = super()._suspects(result)
+        return [member for member in found if member.label != "dispersion"] or found
+
+    def _finding(self, member: Member) -> str:
+        if member.suggests == statistics.SPACINGS["lower"]:
+            return "the counts are too even, as when repairs renew a wearing part: with exact times, try VirtualAgeGOF"
+        if member.suggests == statistics.SPACINGS["upper"] or member.label == "chi2":
+            return "the counts scatter too much, as with bursts, seasons or a change of design: fit each phase apart"
+        return super()._finding(member)
 
     def _course(self, histories: Histories) -> Course:
         segments = Segments.cut(histories, self.unit)

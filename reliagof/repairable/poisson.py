@@ -8,11 +8,13 @@ import numpy as np
 from reliagof.core.arrays import IntArray, lazy
 from reliagof.core.catalog import TestSpec
 from reliagof.core.hypothesis import NullRequest
+from reliagof.core.result import GOFResult, Member
 from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.repairable import rounding
 from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, TINY, HistoryBatch
+from reliagof.repairable.diagnosis import trend_or_spacing
 from reliagof.repairable.hypothesis import HistoryHypothesis, joined
 from reliagof.repairable.intensities import POWER_LAW
 from reliagof.repairable.segments import Segments
@@ -46,6 +48,11 @@ class PoissonHypothesis(HistoryHypothesis):
                 f"of observation{' or at a preventive action' if self._at_pm else ''}. Give the times of the failures "
                 "themselves, not of the visits that found them."
             )
+
+    @property
+    def _ends_in_downtime(self) -> bool:
+        """Whether a history that stops at a failure does so because the system was still down when the log ended."""
+        return self._has_downtime and bool(self.histories.declared[self.histories.spells.lasts].any())
 
     def _are_many(self, failures: int | np.integer) -> bool:
         """Whether so many failures are more than a test can overlook."""
@@ -100,6 +107,9 @@ class PoissonHypothesis(HistoryHypothesis):
             notes.append("The systems were not watched and maintained alike, so homogeneity comes from a bootstrap.")
         return notes
 
+    def _suspects(self, result: GOFResult) -> list[Member]:
+        return trend_or_spacing(result, self.histories.failures)
+
     @lazy
     def _tallies(self) -> Tallies:
         return self._tallies_at(quota) if (quota := self.histories.quota) else self._tallies_in_time()
@@ -123,7 +133,7 @@ class PoissonHypothesis(HistoryHypothesis):
         )
 
     def _unrounded(self) -> HistoryHypothesis:
-        steps = rounding.Steps.of(self.histories, to_last_failure=bool(self.histories.quota))
+        steps = rounding.Steps.of(self.histories, to_last_failure=bool(self.histories.quota) or self._ends_in_downtime)
         rng, intensity = steps.generator(), self.intensity
         fits = {way: steps.fit(intensity, self.unit, way) for way in steps.directions}
         best = max(fit[0] for fit in fits.values())

@@ -74,6 +74,13 @@ class Steps:
         assert grid is not None
         stopped = np.isin(np.arange(len(spells)), histories.stopped_spells()) & ~histories.declared
         stopped &= to_last_failure | ~spells.lasts
+        if (
+            histories.declared.any()
+        ):  # The step in which the log closed is left out whether or not a failure came in it.
+            stopped &= (
+                np.abs(grid.position(spells.stops) - grid.position(spells.stops[histories.declared].max()))
+                > 1 - _ON_GRID
+            )
         if around_pm:
             cuts = histories.preventive[spells.inside(histories.preventive)]
             systems = np.append(spells.systems, cuts.systems)

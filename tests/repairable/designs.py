@@ -37,6 +37,33 @@ def rounded(design, way, step=1):
     return draw
 
 
+def rounded_anyhow(design):
+    """Each log is rounded in a direction of its own."""
+    return lambda rng: rounded(design, rng.choice(list(WAYS)))(rng)
+
+
+def by_calendar(design):
+    """Ages in months become days from a first of January to the first of the month."""
+    firsts = (pd.date_range("2020-01-01", periods=100, freq="MS") - pd.Timestamp("2020-01-01")).days.to_numpy()
+    return lambda rng: (table := design(rng)).assign(time=firsts[table["time"].astype(int)])
+
+
+def with_downtime(n_systems, end, between, down):
+    """Start-stop rows of systems with a constant rate, which stand still for a while after each failure."""
+
+    def draw(rng):
+        rows = []
+        for system in range(n_systems):
+            start = 0.0
+            while start < end:
+                stop = start + rng.exponential(between)
+                rows.append((system, start, min(stop, end), "CM" if stop < end else "END"))
+                start = stop + rng.exponential(down)
+        return pd.DataFrame(rows, columns=["system", "entry", "time", "type"])
+
+    return draw
+
+
 def without_ends(design):
     return lambda rng: (table := design(rng))[table["type"] != "END"]
 
