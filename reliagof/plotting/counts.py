@@ -44,7 +44,9 @@ class Classes:
 def classify(hypothesis: CountHypothesis, n_classes: int) -> Classes:
     """A class for each count if they are few; otherwise at most about `n_classes` classes of a round width."""
     counts, limits = hypothesis.counts, Limits(hypothesis.x)
-    low, lower_decile, upper_decile, high = np.quantile(counts, [0, 0.1, 0.9, 1], method="nearest")
+    failures = hypothesis.x[~is_censored(hypothesis.x)]
+    known = failures + hypothesis.start if len(failures) else counts
+    low, lower_decile, upper_decile, high = np.quantile(known, [0, 0.1, 0.9, 1], method="nearest")
     # A stray count goes to an open class, or it would squeeze all the others into one.
     spread = 2 * (upper_decile - lower_decile) + 10
     low, high = max(low, lower_decile - spread), min(high, upper_decile + spread) + 1
@@ -58,7 +60,6 @@ def classify(hypothesis: CountHypothesis, n_classes: int) -> Classes:
     firsts = np.arange(low, max(low, min(high, limits.last + hypothesis.start + 1)) + 1, width)
     reaching = np.append(1.0, hypothesis.survival(firsts[1:] - 1))
     # Each failure stands also for those that would have come at its count, had every unit been watched so far.
-    failures = hypothesis.x[~is_censored(hypothesis.x)]
     so_far = np.append(0.0, np.cumsum(1 / limits.chance_watched(failures)))
     cells = firsts - hypothesis.start
     observed = np.diff(so_far[np.searchsorted(failures, cells[1:])], prepend=0, append=len(counts)).round(6).clip(0)
@@ -71,7 +72,7 @@ def draw_frequencies(ax: Axes, hypothesis: CountHypothesis, unit: str | None) ->
     from scipy.stats import binom
 
     n = hypothesis.n_obs
-    classes = classify(hypothesis, int(np.clip(2.5 * np.sqrt(n), 12, MAX_CLASSES)))
+    classes = classify(hypothesis, int(np.clip(2.5 * np.sqrt(n - hypothesis.n_censored), 12, MAX_CLASSES)))
     ends = f"the last bar is {classes.firsts[-1]:,.0f} or more"
     if classes.firsts[0] > hypothesis.start and len(classes.firsts) > 1:
         ends = "the end bars take all beyond them"
@@ -98,7 +99,9 @@ def draw_frequencies(ax: Axes, hypothesis: CountHypothesis, unit: str | None) ->
 
 def draw_discrete_hazard(ax: Axes, hypothesis: CountHypothesis, unit: str | None) -> None:
     """In a class of several counts, the hazard is the constant one that would let as many through it."""
-    classes = classify(hypothesis, int(np.clip(1.5 * np.sqrt(hypothesis.n_obs), 8, MAX_CLASSES)))
+    classes = classify(
+        hypothesis, int(np.clip(1.5 * np.sqrt(hypothesis.n_obs - hypothesis.n_censored), 8, MAX_CLASSES))
+    )
     at_risk = np.cumsum(classes.observed[::-1])[::-1]
     # An open class has no width to spread its hazard over.
     shown = (at_risk > 0) & (classes.reaching > 0) & (np.arange(len(at_risk)) < max(1, len(at_risk) - 1))

@@ -125,16 +125,20 @@ REFITTED = {
     "beta-geometric": (BetaGeometricGOF(start=0), LIVES, ["ad", *SCORES]),
 }
 
+# The weights of these defaults were chosen after a run with seed 0, so they are measured with another.
+TUNED = "geometric", "Poisson, unequal", "binomial, unequal", "negative binomial, unequal"
+
 
 @pytest.mark.parametrize("row", EXACT | REFITTED)
 def test_the_default_has_no_blind_spot(row, monkeypatch):
     monkeypatch.setattr(CountHypothesis, "diagnosis", lambda *_: "")  # Only the p-values are needed.
     estimator, draws, singles = (EXACT | REFITTED)[row]
     rates = rejection_rates if row in EXACT else refitting_rates
+    seed = 2 if row.startswith(TUNED) else 0
     powers = {}
     for departure, draw in zip(DEPARTURES, draws, strict=True):
         if draw:
-            power = 100 * rates(estimator, draw, ["auto", *singles], N_SAMPLES, n_resamples=N_RESAMPLES)
+            power = 100 * rates(estimator, draw, ["auto", *singles], N_SAMPLES, n_resamples=N_RESAMPLES, seed=seed)
             powers[departure] = power.iloc[0], power.iloc[1:].max()
     cells = ("{:.0f} ({:.0f})".format(*powers[name]) if name in powers else "-" for name in DEPARTURES)
     print(f"\n| {row} |", " | ".join(cells), "|")

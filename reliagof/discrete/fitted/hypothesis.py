@@ -7,7 +7,6 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray
 from reliagof.core.catalog import TestSpec
-from reliagof.core.combination import Combination
 from reliagof.core.hypothesis import NullRequest
 from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import BoundStatistic
@@ -22,7 +21,6 @@ from reliagof.discrete.samplers import REFITTED
 from reliagof.discrete.special import Numbers
 from reliagof.exceptions import UnsuitedTestError
 
-_WITHOUT_DISTANCES = "zeros", "trend", "skew"
 _SATURATED = (
     "The counts fall in so few classes that the fit can match any frequencies, so the test has little or no power."
 )
@@ -60,11 +58,12 @@ class FittedHypothesis(SizedHypothesis):
     def recommended(self, method: str) -> TestSpec:
         """A fitted shape takes up the scatter, unless there is too little of it for the family."""
         if self.n_estimated < 2:
-            return blend(["ad", "spread"], ["zeros"]) if self.exchangeable else blend(["spread"], _WITHOUT_DISTANCES)
-        scatter = ["spread(side=lower)"] if self.family.edge_note else []
+            return blend(["ad", "spread"] if self.exchangeable else ["spread", "trend"], ["zeros"])
         if self.exchangeable:
-            return blend(["ad", *scatter], ["zeros", "skew"])
-        return Combination([*scatter, *_WITHOUT_DISTANCES, "tails"], "soft_max")
+            return blend(["ad", "spread(side=lower)"] if self.family.edge_note else ["ad"], ["zeros", "skew"])
+        if self.family.edge_note:
+            return blend(["trend", "dispersion(side=lower)"], ["zeros"])
+        return blend(["trend", "skew(side=upper)", "tails(side=lower)"], ["zeros", "dispersion(side=lower)"])
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         return *(("ad", "cm", "ks") if self.exchangeable else ("trend",)), "zeros", "spread", "skew", "tails"

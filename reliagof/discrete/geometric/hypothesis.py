@@ -7,6 +7,7 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray
 from reliagof.core.catalog import TestSpec
+from reliagof.core.combination import Combination
 from reliagof.core.hypothesis import NullRequest
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
@@ -19,7 +20,7 @@ from reliagof.discrete.laws import PointMass
 from reliagof.discrete.samplers import GIVEN_TOTAL, REFITTED, CountSampler, draw_testable, has_positive_total, share_out
 from reliagof.exceptions import UnsuitedTestError
 
-AGAINST_ANY_HAZARD = blend(["ad", "swl", "swu"], ["zeros"])
+AGAINST_ANY_HAZARD = Combination(["ad", "swl", "swu", "zeros"], "soft_max", [0, -1, -0.5, -1])
 
 
 def uniform_compositions(n: int, total: int, rng: np.random.Generator, size: int) -> FloatArray:

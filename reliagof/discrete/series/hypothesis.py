@@ -22,7 +22,6 @@ from reliagof.samples.columns import refuse_rows
 
 # NumPy's hypergeometric sampler goes no further.
 MAX_TRIALS = 10**9 - 1
-_BESIDE_DISPERSION = "cr", "zeros", "trend"
 
 
 def refuse_above_trials(x: FloatArray, trials: Numbers) -> None:
@@ -87,10 +86,10 @@ class _SizedHypothesis(_SeriesHypothesis, SizedHypothesis):
             self.uninformative = no_information("0")
 
     def recommended(self, method: str) -> TestSpec:
-        return super().recommended(method) if self.exchangeable else blend(["dispersion"], _BESIDE_DISPERSION)
+        return super().recommended(method) if self.exchangeable else blend(["dispersion", "trend"], ["cr", "zeros"])
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
-        return super().default_tests(method) if self.exchangeable else ("dispersion", *_BESIDE_DISPERSION, "skew")
+        return super().default_tests(method) if self.exchangeable else ("dispersion", "trend", "cr", "zeros", "skew")
 
     def null(self, request: NullRequest) -> Sampler | Enumeration:
         if self.exchangeable:
