@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,9 @@ BLIND_TO_SCALE = ("ot_", *_SCORES[1:])
 
 # The recommended test counts a table in fine cells once a replicate would hold more values than this.
 POOLED_FROM = 500
+# Where it cannot, replicates have only so many failures: for intervals, and for sharper times, whose scores near their
+# limit law more slowly.
+THINNED_TO = {False: 280, True: 1500}
 
 
 class FieldHypothesis(LifetimeHypothesis):
@@ -75,20 +79,29 @@ class FieldHypothesis(LifetimeHypothesis):
         return FieldSampler(self.observer)
 
     def for_test(self, automatic: bool) -> Hypothesis:
+        """The recommended test of a long table costs no more than that of a short one."""
         scheme, lifetimes = self.scheme, self.scheme.lifetimes
-        # Cells would blur where a threshold lies, and a multinomial draw knows of no entries.
-        if not automatic or self.uninformative or self.law.n_params > 2 or lifetimes.entry is not None:
+        # Both short cuts would blur where a threshold lies.
+        if not automatic or self.uninformative or self.law.n_params > 2 or lifetimes.n_failures < 20:
             return self
-        if scheme.kind in schemes.RIGHT_CENSORED_SCHEMES:
-            size = lifetimes.n_failures + int(lifetimes.suspended.sum())
-        else:
-            size = 0 if scheme.grid is None else len(lifetimes.quantity)
-        if size <= POOLED_FROM or lifetimes.n_failures < 20:
+        is_exact, shortened = scheme.kind in schemes.RIGHT_CENSORED_SCHEMES, copy(self)
+        if lifetimes.entry is None and (is_exact or scheme.grid is not None):
+            size = lifetimes.n_failures + int(lifetimes.suspended.sum()) if is_exact else len(lifetimes.quantity)
+            if size <= POOLED_FROM:
+                return self
+            shortened.observer = observer = Pooling(scheme, self.tested_law)
+            shortened._tested = self._batch_of(observer.observed)
+            return shortened
+        failures = THINNED_TO[is_exact or scheme.grid is not None]
+        size = len(lifetimes.quantity) if scheme.is_seen_once else lifetimes.n_failures
+        if min(size, lifetimes.n_failures) < 1.5 * failures:
             return self
-        pooled = copy(self)
-        pooled.observer = observer = Pooling(scheme, self.tested_law)
-        pooled._tested = self._batch_of(observer.observed, np.array(observer.fitted.point))
-        return pooled
+        thinned = lifetimes.thinned(failures / lifetimes.n_failures)
+        shortened.observer = observer_for(replace(scheme, lifetimes=thinned), self.tested_law)
+        shortened.observer.description += (
+            f"; for speed each has {thinned.n_units:,} units, beyond which the test's law hardly changes"
+        )
+        return shortened
 
     def notes(self, method: str, statistics: Sequence[BoundStatistic]) -> Sequence[str]:
         notes = [self.scheme.remark, *super().notes(method, statistics)]
@@ -126,8 +139,8 @@ class FieldHypothesis(LifetimeHypothesis):
             return FieldBatch(tables, self.law, np.array([self.fitted.point]))
         return self._batch_of(tables)
 
-    def _batch_of(self, tables: Tables, guess: np.ndarray | None = None) -> FieldBatch:
-        return FieldBatch(tables, self.law, fit(self.law, tables, guess if tables.widths is None else None))
+    def _batch_of(self, tables: Tables) -> FieldBatch:
+        return FieldBatch(tables, self.law, fit(self.law, tables))
 
 
 _TOO_LATE = (

@@ -78,6 +78,12 @@ class Lifetimes:
             raise ValueError("Every unit was suspended at time 0 or on entry, so the data say nothing of any lifetime.")
         return self.merged(self.lower, self.upper, self.quantity * ~idle, self.entry) if idle.any() else self
 
+    def thinned(self, share: float) -> "Lifetimes":
+        """This share of the units, taken evenly from the failures and from the suspensions."""
+        order, kept = np.argsort(self.suspended, kind="stable"), np.empty_like(self.quantity)
+        kept[order] = np.diff(np.rint(share * np.cumsum(self.quantity[order])), prepend=0)
+        return self.merged(self.lower, self.upper, kept, self.entry)
+
     def columns(self) -> dict[str, NDArray[Any]]:
         """The table that `as_lifetimes` takes back."""
         timed = (self.exact | self.suspended).all()

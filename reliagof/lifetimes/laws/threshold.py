@@ -89,7 +89,9 @@ class Search:
         around = (top + np.array([[1], [0], [-1]])).clip(0, len(grid) - 1)
         x, y, points = grid[around, rows], heights[around, rows], points[top, rows]
         for number in range(40 if self._precise else 2):
-            probe = _next_probe(x, y, parabolic=number % 2 == 0 or not self._precise)
+            probe = _next_probe(x, y, parabolic=number % 4 < 3)
+            if (np.abs(probe - x[1]) < 1e-7).all():
+                break
             trial = self.peaks(probe, (x[1], Peaks(points, y[1])))
             better = trial.heights > y[1] + 1e-11 * (x[1] == 0)  # A threshold of 0 is not given up for rounding error.
             replaced = np.where(better == (probe > x[1]), 0, 2)
@@ -148,4 +150,6 @@ def _next_probe(x: FloatArray, y: FloatArray, *, parabolic: bool) -> FloatArray:
     golden = x[1] + _GOLDEN * np.where(right > left, right, -left)
     drop_left, drop_right = y[1] - y[0], y[1] - y[2]
     top = x[1] + (right**2 * drop_left - left**2 * drop_right) / (2 * (left * drop_right + right * drop_left))
-    return np.where(parabolic & (top > x[0]) & (top < x[2]) & (top != x[1]), top, golden)
+    probe = np.where(parabolic & (top > x[0]) & (top < x[2]), top, golden)
+    # At an end of the grid, a short step inwards shows whether there is anything higher.
+    return np.where(left * right == 0, x[1] + (right - left) / 1000, probe)

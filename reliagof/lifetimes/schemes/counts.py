@@ -92,7 +92,7 @@ class Pooling(CellCounts):
         cuts, pieces = self._pieces(np.unique(np.minimum(fitted.inverse(np.linspace(early, late, 2000)), end)))
         expected = np.cumsum(pieces) / pieces.sum()
         odds = np.linspace(-1, 1, 41) * np.log(RARE * failures)
-        shares = np.sin(np.linspace(0, np.pi / 2, int(np.clip(1.2 * np.sqrt(failures), 50, 2000)))) ** 2
+        shares = np.sin(np.linspace(0, np.pi / 2, int(np.clip(np.sqrt(failures) / 1.5, 50, 2000)))) ** 2
         edges = np.interp(np.append(shares[1:], expit(odds[np.abs(odds) > 5])), expected, cuts)
         if (grid := scheme.grid) is not None:
             times = clock.times(edges)

@@ -79,7 +79,7 @@ def interval_gap(batch: FieldBatch) -> Gap:
 
     m, zeros = batch.z.shape[1], np.zeros_like(end)
     knots = np.minimum(np.hstack([zeros, lower, upper[:, :m]]), end)
-    order = np.argsort(knots, axis=1, kind="stable")
+    order = np.argsort(knots, axis=1)
     knots = np.hstack([np.take_along_axis(knots, order, axis=1), end])
     slopes = np.take_along_axis(np.hstack([zeros, densities, -densities[:, :m]]), order, axis=1).cumsum(axis=1)
     slopes -= row_sum(masses)[:, None]
