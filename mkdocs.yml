@@ -27,6 +27,6 @@ plugins:
             show_source: false
 nav:
   - index.md
-  - Tutorials: [weibull.md, exponential.md, field-data.md, counts.md, repairable.md]
-  - Tasks: [files.md, command-line.md, which-test.md, power.md, plots.md, compare.md, pipelines.md, clusters.md]
-  - Reference: [catalogue.md, api.md, p-values.md, limits.md, literature.md, speed.md, ewgof.md, architecture.md]
+  - Tutorials: [reference/weibull.md, reference/exponential.md, reference/field-data.md, reference/counts.md, reference/repairable.md]
+  - Tasks: [reference/files.md, reference/command-line.md, reference/which-test.md, reference/power.md, reference/plots.md, reference/compare.md, reference/pipelines.md, reference/clusters.md]
+  - Reference: [reference/catalogue.md, reference/api.md, reference/p-values.md, reference/limits.md, evidence/literature.md, speed.md, reference/ewgof.md, architecture.md]

@@ -1,11 +1,11 @@
-"""Rewrites docs/catalogue.md from the code. A test fails when that page is out of date."""
+"""Rewrites docs/reference/catalogue.md from the code. A test fails when that page is out of date."""
 
 from pathlib import Path
 
 import reliagof
 from reliagof.cli.models import MODELS
 
-PAGE = Path(__file__).parents[1] / "catalogue.md"
+PAGE = Path(__file__).parents[1] / "reference" / "catalogue.md"
 INTRODUCTION = """\
 <!-- Written by docs/scripts/catalogue.py. -->
 # Catalogue

@@ -1,4 +1,4 @@
-"""Redraws the pictures of docs/plots.md: ``python docs/scripts/plots.py [FOLDER]``."""
+"""Redraws the pictures of docs/reference/plots.md: ``python docs/scripts/plots.py [FOLDER]``."""
 
 import io
 import sys
@@ -37,4 +37,4 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "images")
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "pictures")

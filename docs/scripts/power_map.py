@@ -1,4 +1,4 @@
-"""Redraws docs/images/power.png: the power of Weibull tests on 32 alternatives."""
+"""Redraws docs/pictures/power.png: the power of Weibull tests on 32 alternatives."""
 
 from pathlib import Path
 
@@ -26,4 +26,4 @@ for ax, (name, title) in zip(figure.subplots(2, height_ratios=[21, 13]), SETS.it
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)
 figure.suptitle("Power in percent, for 50 complete lifetimes at the 5% level")
-figure.savefig(Path(__file__).parents[1] / "images" / "power.png", dpi=100)
+figure.savefig(Path(__file__).parents[1] / "pictures" / "power.png", dpi=100)

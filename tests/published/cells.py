@@ -2,7 +2,7 @@
 
 A line of a CSV file here is a row of a printed table, with its cells as ``label:value``. Powers are in percent.
 For maintenance histories, n is the number of systems. Cells that the papers' own errors put out of reach
-are left out; docs/literature.md lists the causes.
+are left out; docs/evidence/literature.md lists the causes.
 """
 
 from decimal import Decimal

@@ -139,7 +139,7 @@ def stopped_at_median(draw):
 
 HOURS = {n: np.geomspace(0.5, 25, n) for n in (14, 40)}
 GEOMETRIC_0, WEIBULL_0, BETA_0 = GeometricGOF(start=0), DiscreteWeibullGOF(start=0), BetaGeometricGOF(start=0)
-# For each row of the table in docs/counts.md, its cases: the estimator, and samples from its model.
+# For each row of the table in docs/reference/counts.md, its cases: the estimator, and samples from its model.
 REFITTED = {
     "discrete Weibull": {
         "q=0.5, beta=1, n=20": (WEIBULL_0, discrete_weibull(0.5, 1, 20)),

@@ -1,4 +1,4 @@
-"""The power of the recommended tests of counts against the usual departures: the table of docs/counts.md."""
+"""The power of the recommended tests of counts against the usual departures: the table of docs/reference/counts.md."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ from reliagof.discrete.hypothesis import CountHypothesis
 from tests.support.levels import rejection_rates
 from tests.support.refits import recorded, refitting_rates
 
-PAGE = Path(__file__).parents[2] / "docs" / "counts.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "counts.md"
 N, N_SAMPLES, N_RESAMPLES = 40, 400, 99
 DEPARTURES = "less scatter", "more scatter", "extra zeros", "ageing", "mixture"
 EQUAL, UNEQUAL = np.ones(N), np.geomspace(0.25, 2.5, N)

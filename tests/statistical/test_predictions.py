@@ -1,4 +1,4 @@
-"""The levels and powers of the tests of models and curves, as docs/pipelines.md reports them.
+"""The levels and powers of the tests of models and curves, as docs/reference/pipelines.md reports them.
 
 The weights of the recommended test were chosen on seeds below 100.
 """
@@ -140,7 +140,7 @@ def test_the_power_against_a_hazard_that_is_too_high(form):
 
 @pytest.mark.filterwarnings("ignore")  # SurvivalEVAL's own.
 def test_the_power_beside_d_calibration():
-    """SurvivalEVAL needs PyTorch, so it is installed only for this: see docs/pipelines.md."""
+    """SurvivalEVAL needs PyTorch, so it is installed only for this: see docs/reference/pipelines.md."""
     module = pytest.importorskip("SurvivalEVAL.evaluations.calibration.distributional.distribution_calibration")
     rng, rejected = np.random.default_rng(180), []
     test = CalibrationGOF(n_resamples=999, random_state=rng)
