@@ -107,7 +107,7 @@ class Reading:
         """The test of the times as they were written, which `hypothesis` was fitted to."""
         fitted = self.hypothesis.tested_law
         if isinstance(hypothesis, OrderedHypothesis):
-            return AsWritten(hypothesis, _OrderedWriter(hypothesis, fitted, self.cells))
+            return AsWritten(hypothesis, OrderedWriter(hypothesis, fitted, self.cells))
         scheme = Scheme(hypothesis.kind, self._watched, self.cells.edges)
         return AsWritten(hypothesis, FieldSampler(_CensoredWriter(scheme, fitted, self)))
 
@@ -181,7 +181,7 @@ class AsWritten(Hypothesis):
     remarks: Sequence[str] = ()
 
     def __init__(self, hypothesis: LifetimeHypothesis, sampler: Sampler) -> None:
-        self._plain, self._sampler = hypothesis, sampler
+        self._plain, self.sampler = hypothesis, sampler
         for name in ("model", "kind", "params", "llf", "n_obs", "uninformative"):
             setattr(self, name, getattr(hypothesis, name))
 
@@ -198,7 +198,7 @@ class AsWritten(Hypothesis):
         return self._plain.observed(rng)
 
     def null(self, request: NullRequest) -> Sampler:
-        return self._sampler
+        return self.sampler
 
     def vet_test(self, test: Test) -> None:
         self._plain.vet_test(test)
@@ -213,7 +213,7 @@ class AsWritten(Hypothesis):
         return [*self.remarks, *self._plain.notes(method, statistics)]
 
 
-class _OrderedWriter(Sampler):
+class OrderedWriter(Sampler):
     description = "samples from the fitted model, rounded like the data"
 
     def __init__(self, hypothesis: OrderedHypothesis, fitted: FittedLaw, cells: Cells) -> None:
@@ -222,15 +222,16 @@ class _OrderedWriter(Sampler):
 
     def draw(self, rng: np.random.Generator, size: int) -> Any:
         if self._fitted.law.n_params:  # Times that are all equal could not be fitted.
-            [times] = draw_accepted(lambda count: (self._times(rng, count),), lambda t: t[:, 0] < t[:, -1], size)
+            [times] = draw_accepted(lambda count: (self.times(rng, count),), lambda t: t[:, 0] < t[:, -1], size)
         else:
-            times = self._times(rng, size)
+            times = self.times(rng, size)
         batch = self._hypothesis.batch_of(times)
         if isinstance(batch, OrderedBatch):
             batch.guess = np.array(self._hypothesis.fitted.point)
         return batch
 
-    def _times(self, rng: np.random.Generator, size: int) -> FloatArray:
+    def times(self, rng: np.random.Generator, size: int) -> FloatArray:
+        """Rows of sorted failure times, as they would be written."""
         sample = self._hypothesis.sample
         hazards = sorted_exponentials(rng, size, self.width, sample.n_left, sample.n_right)
         times = self._cells.write(rng, self._fitted.times(np.log(hazards)))

@@ -214,10 +214,11 @@ class Recording:
             with suppress(ValueError):
                 if self._grid is None:
                     lifetimes = self._intervals(direction)
-                    found.append(
-                        fits.setdefault(direction, FieldHypothesis(lifetimes, self._law, scattered(lifetimes)))
-                    )
+                    fits[direction] = FieldHypothesis(lifetimes, self._law, scattered(lifetimes))
+                    fits[direction].direction = direction
+                    found.append(fits[direction])
                 for reading in self._readings_in(direction):
+                    reading.hypothesis.direction = direction
                     fits.setdefault(direction, reading.hypothesis)
                     found.append(reading.as_written(hypothesis) if as_written else reading.hypothesis)
         if not found:
