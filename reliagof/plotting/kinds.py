@@ -49,8 +49,8 @@ def informative_kinds(model: BaseGOF) -> list[str]:
     hypothesis: Any = model._fitted
     data = data_of(hypothesis)
     lone_system = data == "history" and len(hypothesis.histories.ends) == 1
-    no_failure = data == "lifetimes" and not hypothesis.lifetimes.n_failures
-    return list(KINDS[data])[: 1 if lone_system or no_failure else None]
+    few_failures = data == "lifetimes" and hypothesis.lifetimes.n_failures < 3
+    return list(KINDS[data])[: 1 if lone_system or few_failures else None]
 
 
 def plot_model(
@@ -91,14 +91,15 @@ def plot_model(
     options: list[Any] = []
     draw: Any
     if kind == "probability":
-        from reliagof.plotting.bands import MAX_RESAMPLES, BandRequest, fewest_resamples
+        from reliagof.lifetimes.nonparametric.bands import MAX_RESAMPLES, BandRequest, fewest_resamples
         from reliagof.plotting.probability import draw_probability as draw
 
         options = [None]
         if band is not None:
             number(0.5, 0.9999, closed=True).check("band", band)
             (NONE | integer(fewest_resamples(band), MAX_RESAMPLES)).check("n_resamples", n_resamples)
-            options = [BandRequest(band, n_resamples, to_seed(model.random_state) if seed is None else seed)]
+            seed = to_seed(model.random_state) if seed is None else seed
+            options = [BandRequest(band, n_resamples, seed, insists=n_resamples is not None)]
     elif data == "lifetimes":
         from reliagof.plotting import ageing
 

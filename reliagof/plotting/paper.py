@@ -1,11 +1,16 @@
 """Probability paper. Only the scales are bent, so the axes' coordinates are plain times and probabilities."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter, NullLocator
 
 from reliagof.core.arrays import FloatArray
+from reliagof.lifetimes.clocks import LinearClock
+from reliagof.lifetimes.laws.base import FittedLaw
+from reliagof.lifetimes.laws.extreme_value import Exponential, Weibull
 from reliagof.plotting.style import MUTED, label_numbers, number
 
 # The roundest come first, and keep their place when there is no room for all.
@@ -14,41 +19,67 @@ _SHARES = np.r_[0, 0.5, 0.1, 0.9, _TAILS, 1 - _TAILS[:5], 0.2, 0.05, 0.7, 0.3, 0
 _SHARES = np.r_[_SHARES, 0.98, 0.995, 0.4, 0.6, 0.15, 0.25, 3 * _TAILS]
 
 
-def hazard_of(shares: FloatArray) -> FloatArray:
-    return -np.log1p(-np.minimum(shares, 1 - 1e-16))
+@dataclass(frozen=True)
+class Paper:
+    """Paper on which a law is straight: the height of a share is where the law has its quantile along the time axis.
 
+    Attributes
+    ----------
+    law
+        It gives the heights. On exponential paper, which has none, they are the cumulative hazards.
+    threshold
+        The age from which the time axis counts.
+    spent
+        The cumulative hazard at the age of the survivors whose shares are shown.
+    """
 
-def share_of(hazards: FloatArray) -> FloatArray:
-    return -np.expm1(-np.maximum(hazards, -700))
+    law: FittedLaw | None
+    threshold: float = 0.0
+    spent: float = 0.0
 
+    @classmethod
+    def of(cls, fitted: FittedLaw, start: float = 0.0) -> "Paper":
+        """The paper of a fitted law, for the units that reach the age `start`."""
+        [spent] = fitted.hazards_at(fitted.clock.read(np.array([start])))
+        if isinstance(fitted.law, Exponential):
+            return cls(None, spent=spent)
+        if "threshold" in fitted.params:
+            return cls(FittedLaw(Weibull(), fitted.clock, (0.0, 1.0)), fitted.params["threshold"], spent)
+        return cls(replace(fitted, point=(0.0, *fitted.point[1:])), spent=spent)
 
-def weibull_height(shares: FloatArray) -> FloatArray:
-    return np.log(hazard_of(np.maximum(shares, 1e-40)))
+    @property
+    def is_logarithmic(self) -> bool:
+        return self.law is not None and not isinstance(self.law.clock, LinearClock)
 
+    @property
+    def reaches_zero(self) -> bool:
+        return self.law is None or self.spent > 0
 
-def weibull_share(heights: FloatArray) -> FloatArray:
-    return share_of(np.exp(np.minimum(heights, 10)))
+    def height(self, shares: FloatArray) -> FloatArray:
+        hazards = self.spent - np.log1p(-np.minimum(shares, 1 - 1e-16))
+        return hazards if self.law is None else self.law.inverse(np.log(np.maximum(hazards, 1e-40)))
 
+    def share(self, heights: FloatArray) -> FloatArray:
+        hazards = heights if self.law is None else self.law.hazards_at(np.asarray(heights, dtype=float))
+        return -np.expm1(np.minimum(self.spent - hazards, 700))
 
-def weibull_paper(ax: Axes, times: FloatArray, shares: FloatArray) -> None:
-    """Paper on which a Weibull law is straight, large enough for these times and these shares within (0, 1)."""
-    logs = _padded(np.log(times), 0.06, 0.5)
-    ax.set_xscale("log")
-    ax.set_xlim(*np.exp(logs.clip(-708, 709)))
-    label_logarithms(ax.xaxis)
-    ax.grid(which="minor", axis="x", color=MUTED, alpha=0.1, linewidth=0.5)
-    ax.set_yscale("function", functions=(weibull_height, weibull_share))
-    ax.set_ylim(*weibull_share(_padded(weibull_height(shares), 0.09, 1.0)).clip(1e-30, 1 - 1e-15))
-    _label_shares(ax)
-
-
-def exponential_paper(ax: Axes, times: FloatArray, shares: FloatArray) -> None:
-    """Paper on which an exponential law is straight, through the origin."""
-    ax.set_xlim(0, min(float(times.max()), 1e308) * 1.06)
-    label_numbers(ax.xaxis)
-    ax.set_yscale("function", functions=(hazard_of, share_of))
-    ax.set_ylim(0, min(float(share_of(1.15 * hazard_of(shares.max()))), 1 - 1e-15))
-    _label_shares(ax)
+    def lay(self, ax: Axes, times: FloatArray, shares: FloatArray) -> None:
+        """Make it large enough for these times since the threshold, and these shares within (0, 1)."""
+        if self.is_logarithmic:
+            ax.set_xscale("log")
+            ax.set_xlim(*np.exp(_padded(np.log(times[times > 0]), 0.06, 0.5).clip(-708, 709)))
+            label_logarithms(ax.xaxis)
+            ax.grid(which="minor", axis="x", color=MUTED, alpha=0.1, linewidth=0.5)
+        else:
+            last = min(float(times.max()), 1e308)
+            ends = np.array([0, 1.06]) if self.law is None else _padded(times / last, 0.06, 0.5).clip(0)
+            ax.set_xlim(*last * ends)
+            label_numbers(ax.xaxis)
+        ax.set_yscale("function", functions=(self.height, self.share))
+        heights = self.height(np.append(shares, [0.0] * (self.law is None)))
+        low, high = self.share(_padded(heights, 0.15 if self.law is None else 0.09, 1.0))
+        ax.set_ylim(max(low, 0.0 if self.reaches_zero else 1e-30), min(high, 1 - 1e-15))
+        _label_shares(ax)
 
 
 def label_logarithms(axis: Axis) -> None:

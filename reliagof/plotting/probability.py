@@ -8,25 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
 from reliagof.core.arrays import FloatArray
-from reliagof.lifetimes.field import FieldHypothesis
+from reliagof.lifetimes.hypothesis import LifetimeHypothesis
+from reliagof.lifetimes.nonparametric.bands import Band, BandRequest, NoBandError, band_of, view_of
+from reliagof.lifetimes.nonparametric.views import FieldView, OrderedView, View
+from reliagof.lifetimes.weibull.given_shape import NoFailure
 from reliagof.plotting import style
-from reliagof.plotting.bands import (
-    Band,
-    BandRequest,
-    NoBandError,
-    field_band,
-    median_ranks,
-    ordered_band,
-    plotted_failures,
-)
-from reliagof.plotting.estimates import FieldView, LifetimeHypothesis, fitted_shares
-from reliagof.plotting.paper import exponential_paper, weibull_paper
+from reliagof.plotting.paper import Paper
+
+_READINGS = {"up": "read as rounded up", "down": "read as rounded down", "nearest": "read as rounded off"}
 
 
 @dataclass(frozen=True)
 class Evidence:
     """What a probability plot shows of the data. Without a band, `excuse` may say why."""
 
+    view: View
     times: FloatArray
     shares: FloatArray
     label: str
@@ -34,67 +30,75 @@ class Evidence:
     band: Band | None
     excuse: str
 
+    @property
+    def paper(self) -> Paper:
+        return Paper.of(self.view.fitted, self.view.start)
+
 
 def gather(hypothesis: LifetimeHypothesis, request: BandRequest | None) -> Evidence:
-    band, excuse, line = None, "", None
-    if isinstance(hypothesis, FieldHypothesis):
-        view = FieldView(hypothesis)
-        times, shares, label, line = _field_points(view)
-    else:
-        sample = hypothesis.sample
-        positions = plotted_failures(sample)
-        times, shares = sample.times[positions], median_ranks(sample, positions)
-        label = "Failures" if len(times) == len(sample.times) else f"{len(times)} of the failures"
-        label += ", at median ranks"
+    view, band, excuse = view_of(hypothesis), None, ""
     try:
-        if request and isinstance(hypothesis, FieldHypothesis):
-            band = field_band(view, hypothesis.law, request)
-        elif request and not isinstance(hypothesis, FieldHypothesis):
-            band = ordered_band(hypothesis, request)
+        band = band_of(view, request) if request else None
     except NoBandError as error:
         excuse = f"No band: {error}"
-    return Evidence(times, shares, label, line, band, excuse)
+    return Evidence(view, *(_field_points(view) if isinstance(view, FieldView) else _ranks(view)), band, excuse)
 
 
 def draw_probability(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None, request: BandRequest | None) -> None:
-    evidence, weibull = gather(hypothesis, request), "shape" in hypothesis.params
-    times, shares = evidence.times, evidence.shares
-    _lay_paper(ax, hypothesis, evidence)
+    if isinstance(hypothesis, NoFailure):
+        _draw_bound(ax, hypothesis, unit)
+        return
+    evidence = gather(hypothesis, request)
+    view, paper, shares = evidence.view, evidence.paper, evidence.shares
+    times = evidence.times - paper.threshold
+    _lay_paper(ax, evidence)
 
-    # No paper reaches 100%, and Weibull paper does not reach 0.
-    on_paper = (shares < 1) & (shares > 0 if weibull else True)
+    # No paper reaches 100%, and few reach 0.
+    on_paper = (shares < 1) & ((shares > 0) | paper.reaches_zero)
     size = 5 if len(times) <= 60 else 3.5
     ax.plot(times[on_paper], shares[on_paper], markersize=size, label=evidence.label, **style.POINTS)
-    if evidence.line:
-        ax.plot(*evidence.line, color=style.DATA, linewidth=0.9, alpha=0.55, zorder=3.5)
+    if line := evidence.line:
+        ax.plot(line[0] - paper.threshold, line[1], color=style.DATA, linewidth=0.9, alpha=0.55, zorder=3.5)
     if (shares == 1).any():
         beyond: dict[str, Any] = style.POINTS | {"marker": "^", "clip_on": False, "transform": ax.get_xaxis_transform()}
         ax.plot(times[shares == 1][:1], [1.0], label="100% failed", **beyond)
 
-    span = (np.geomspace if weibull else np.linspace)(*ax.get_xlim(), 200)
-    ax.plot(span, fitted_shares(hypothesis, span), label=describe_law(hypothesis), **style.FITTED)
+    first, last = np.maximum(ax.get_xlim(), view.start - paper.threshold)
+    span = (np.geomspace if paper.is_logarithmic else np.linspace)(first or 1e-9 * last, last, 200)
+    ax.plot(span, view.fitted_shares(span + paper.threshold), label=describe_law(view), **style.FITTED)
     if request and evidence.band:
         outline = np.vstack([np.transpose(evidence.band.lower), np.transpose(evidence.band.upper)[::-1]])
+        outline[:, 0] = np.maximum(outline[:, 0] - paper.threshold, 1e-307)
         label = f"{100 * request.level:g}% simultaneous band"
         ax.add_patch(Polygon(outline, color=style.MODEL, alpha=0.16, linewidth=0, label=label))
     elif evidence.excuse:
         ax.plot([], [], linestyle="none", label=evidence.excuse.replace("; ", ";\n"))
-    title = f"{'Weibull' if weibull else 'Exponential'} probability plot"
-    style.finish(
-        ax, title, describe_data(hypothesis), style.with_unit(hypothesis.measure, unit), "Units failed", "best"
-    )
+    xlabel = style.with_unit(hypothesis.measure + " past the threshold" * (paper.threshold > 0), unit)
+    ylabel = "Units failed" + (f", of those that reached {style.number(view.start, 4)}" if view.start else "")
+    name = "Exponential" if view.has_constant_rate else style.capital(hypothesis.model.removeprefix("known-shape "))
+    style.finish(ax, f"{name} probability plot", describe_data(hypothesis, view), xlabel, ylabel)
 
 
-def describe_data(hypothesis: LifetimeHypothesis) -> str:
+def describe_data(hypothesis: LifetimeHypothesis, view: View | None = None) -> str:
     lifetimes = hypothesis.lifetimes
-    return f"{style.counted(lifetimes.n_units, 'unit')}, {lifetimes.n_failures:,} failed; {hypothesis.kind} data"
+    direction = view.hypothesis.direction if isinstance(view, FieldView) else ""
+    kind = _READINGS.get(direction)
+    if lifetimes.entry is not None:
+        kind = ", ".join(filter(None, [kind, "ages before entry not tested"]))
+    return f"{style.counted(lifetimes.n_units, 'unit')}, {lifetimes.n_failures:,} failed; {kind or f'{hypothesis.kind} data'}"
 
 
-def describe_law(hypothesis: LifetimeHypothesis) -> str:
-    if hypothesis.model == "survival":
+def describe_law(view: View) -> str:
+    if view.hypothesis.model == "survival":
         return "Predictions that are right"
-    params = ", ".join(f"{name} {style.number(value, 4)}" for name, value in hypothesis.params.items())
-    return f"{style.capital(hypothesis.model)}: {params}"
+    params = ", ".join(f"{name} {style.number(value, 4)}" for name, value in view.fitted.params.items())
+    return f"{style.capital(view.hypothesis.model)}: {params}"
+
+
+def _ranks(view: OrderedView) -> tuple[FloatArray, FloatArray, str, None]:
+    times = view.sample.times[view.positions]
+    label = "Failures" if len(times) == len(view.sample.times) else f"{len(times)} of the failures"
+    return times, view.median_ranks, f"{label}, at median ranks", None
 
 
 def _field_points(view: FieldView) -> tuple[FloatArray, FloatArray, str, tuple[FloatArray, FloatArray]]:
@@ -110,15 +114,29 @@ def _field_points(view: FieldView) -> tuple[FloatArray, FloatArray, str, tuple[F
     return checkpoints[marked], shares[marked], label, (checkpoints[finite], shares[finite])
 
 
-def _lay_paper(ax: Axes, hypothesis: LifetimeHypothesis, evidence: Evidence) -> None:
+def _lay_paper(ax: Axes, evidence: Evidence) -> None:
     """The paper holds the data, and enough of the fitted line to compare them with."""
+    view, paper = evidence.view, evidence.paper
     times = evidence.times[evidence.shares > 0]
     if evidence.line:
         times = np.append(times, evidence.line[0][-1:])
-    if len(times) == 0:
-        times = hypothesis.lifetimes.lower[-1:]
+    if not (times > paper.threshold).any():
+        times = view.hypothesis.lifetimes.lower[-1:]
     shares = evidence.shares[(evidence.shares > 0) & (evidence.shares < 1)]
-    fitted = fitted_shares(hypothesis, times[[0, -1]]).clip(1e-12, 0.999)
+    fitted = view.fitted_shares(times[[0, -1]]).clip(1e-12, 0.999)
     if len(shares):
         fitted = fitted.clip(shares.min() / 3, 1 - (1 - shares.max()) / 3)
-    (weibull_paper if "shape" in hypothesis.params else exponential_paper)(ax, times, np.append(shares, fitted))
+    paper.lay(ax, times - paper.threshold, np.append(shares, fitted))
+
+
+def _draw_bound(ax: Axes, hypothesis: NoFailure, unit: str | None) -> None:
+    """Without a failure there is no estimate, but a limit to the share that fails."""
+    shares, ages = np.array([1e-3, 0.1, 0.632]), hypothesis.lifetimes.lower
+    times = hypothesis.bounds(shares, 0.95)["lower"].to_numpy()
+    Paper.of(hypothesis.fitted).lay(ax, np.append(times, ages), shares)
+    ax.plot(times, shares, label=f"95% upper limit, for shape {hypothesis.params['shape']:g}", **style.FITTED)
+    ages = ages[style.thinned(len(ages))]
+    marks: dict[str, Any] = style.POINTS | {"marker": ">", "clip_on": False, "transform": ax.get_xaxis_transform()}
+    ax.plot(ages, np.zeros(len(ages)), label="Units still running", **marks)
+    xlabel = style.with_unit(hypothesis.measure, unit)
+    style.finish(ax, "Weibull probability plot", describe_data(hypothesis), xlabel, "Units failed")

@@ -5,12 +5,14 @@ from itertools import pairwise
 import numpy as np
 
 
-def is_inside(evidence, *, weibull):
+def is_inside(evidence):
     """Whether the band, with its edges straight on the paper, holds each point and corner that it spans."""
 
     def on_paper(times, shares):
-        hazards = -np.log1p(-np.clip(shares, 1e-40 if weibull else 0, 1 - 1e-16))
-        return (np.log(times), np.log(hazards)) if weibull else (times, hazards)
+        paper = evidence.paper
+        return np.log(np.maximum(times - paper.threshold, 1e-307)) if paper.is_logarithmic else times, paper.height(
+            shares
+        )
 
     lower, upper = on_paper(*evidence.band.lower), on_paper(*evidence.band.upper)
     x, y = on_paper(evidence.times, evidence.shares)

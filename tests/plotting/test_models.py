@@ -14,7 +14,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from reliagof import NHPPGOF, ExponentialGOF, GeometricGOF, PoissonGOF, VirtualAgeGOF, WeibullGOF, datasets
-from reliagof.plotting.bands import BandRequest
+from reliagof.lifetimes.nonparametric.bands import BandRequest
 from reliagof.plotting.kinds import KINDS, data_of
 from reliagof.plotting.probability import gather
 from reliagof.plotting.style import number
@@ -99,7 +99,7 @@ def test_the_band_that_is_drawn_is_the_one_that_is_measured(ax, name, inside):
     evidence = gather(model._fitted, BandRequest(0.9, None, 3))
     outline = drawn(model.plot(ax=ax, band=0.9), "90% simultaneous band").get_xy()[:-1]
     np.testing.assert_array_equal(outline.T, np.hstack([evidence.band.lower, np.flip(evidence.band.upper, 1)]))
-    assert is_inside(evidence, weibull=True) is inside
+    assert is_inside(evidence) is inside
 
 
 def test_estimation_narrows_the_band():

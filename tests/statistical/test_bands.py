@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reliagof import ExponentialGOF, WeibullGOF
-from reliagof.plotting.bands import BandRequest
+from reliagof.lifetimes.nonparametric.bands import BandRequest
 from reliagof.plotting.probability import gather
 from tests.lifetimes import observe
 from tests.plotting.geometry import is_inside
@@ -25,12 +25,12 @@ def coverage(model, law, scheme, n, share, n_samples, *, level=0.95, n_resamples
     rng, censoring, held = np.random.default_rng(n), observe.Censoring.of(law, share), []
     while len(held) < n_samples:
         try:
-            hypothesis = model._hypothesize(observe.as_read(*scheme(rng, law(rng, n), censoring), model.resolution))
+            hypothesis = model._hypothesize(observe.as_read(*scheme(rng, law(rng, n), censoring)))
         except ValueError:  # No estimate exists.
             continue
         evidence = gather(hypothesis, BandRequest(level, n_resamples, int(rng.integers(2**40))))
         if evidence.band:
-            held.append(is_inside(evidence, weibull="shape" in hypothesis.params))
+            held.append(is_inside(evidence))
     return np.mean(held)
 
 

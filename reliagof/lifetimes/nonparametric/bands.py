@@ -15,12 +15,16 @@ from reliagof.core.engine import block_rows
 from reliagof.core.seeds import Stream, generator
 from reliagof.lifetimes.batch import FieldBatch
 from reliagof.lifetimes.clocks import POINT, UNBOUNDED
+from reliagof.lifetimes.field import FieldHypothesis
 from reliagof.lifetimes.fitting import fit
-from reliagof.lifetimes.laws.base import FittedLaw, Law, columns
+from reliagof.lifetimes.hypothesis import LifetimeHypothesis
+from reliagof.lifetimes.laws.base import FittedLaw, columns
+from reliagof.lifetimes.nonparametric.estimates import product_limit
+from reliagof.lifetimes.nonparametric.views import FieldView, OrderedView
 from reliagof.lifetimes.ordered import OrderedHypothesis
+from reliagof.lifetimes.readings import AsWritten, OrderedWriter
 from reliagof.lifetimes.schemes.sampler import FieldSampler, is_testable, observer_for
 from reliagof.lifetimes.tables import Tables
-from reliagof.plotting.estimates import MAX_POINTS, FieldView, product_limit, shares_of
 from reliagof.samples.lifetimes import OrderedSample
 
 DEFAULT_RESAMPLES = 999
@@ -38,20 +42,57 @@ class BandRequest:
     level: float
     n_resamples: int | None
     seed: int
+    insists: bool = False
+    """Whether the band is wanted even if it is slow."""
 
     def size(self, width: int) -> int:
         """The number of replicates, if each holds `width` values."""
-        if self.n_resamples is None and width * _FEWEST > _BUDGET:
-            raise NoBandError("it is slow for so many overlapping intervals; n_resamples=99 asks for it")
         return self.n_resamples or max(min(DEFAULT_RESAMPLES, _BUDGET // width), fewest_resamples(self.level))
 
 
 @dataclass(frozen=True)
 class Band:
-    """Two edges, each as times and shares of failed units. They are straight between their points, on paper."""
+    """Two edges, each as times and shares of failed units. They are straight between their points, on paper.
+
+    `strain` is how far out the data lie, with 1 at the edges.
+    """
 
     lower: tuple[FloatArray, FloatArray]
     upper: tuple[FloatArray, FloatArray]
+    strain: float
+
+
+# Its seed is fixed, so that every plot of a model shows the same reading.
+_GLANCE = BandRequest(0.9, 99, 0)
+
+
+def view_of(hypothesis: LifetimeHypothesis) -> FieldView | OrderedView:
+    """The lifetimes as the recommended test takes them.
+
+    That test keeps a model if any reading of rounded times does. So this is the first reading that lies well inside
+    its band, or else the one that strains it least.
+    """
+    views: list[FieldView | OrderedView] = []
+    for reading in hypothesis.readings(True):
+        shown, writer = (hypothesis, reading.sampler) if isinstance(reading, AsWritten) else (reading, None)
+        if isinstance(shown, OrderedHypothesis):
+            views.append(OrderedView(shown, writer))
+        else:
+            assert isinstance(shown, FieldHypothesis)
+            views.append(FieldView(shown, writer))
+    strains = []
+    for view in views if len(views) > 1 else ():
+        try:
+            strains.append(band_of(view, _GLANCE).strain)
+        except NoBandError:
+            strains.append(0.0 if view.hypothesis.uninformative else np.inf)
+        if strains[-1] <= 1:
+            break
+    return views[int(np.argmin(strains or [0]))]
+
+
+def band_of(view: FieldView | OrderedView, request: BandRequest) -> Band:
+    return _field_band(view, request) if isinstance(view, FieldView) else _ordered_band(view, request)
 
 
 def fewest_resamples(level: float) -> int:
@@ -80,28 +121,12 @@ def envelope(pool: FloatArray, level: float, *, lumpy: bool = False) -> tuple[Fl
     return center - reach * below, center + reach * above
 
 
-def plotted_failures(sample: OrderedSample) -> IntArray:
-    """The positions of all the failures, or of a selection that is densest in the tails."""
-    count = len(sample.times)
-    if count <= MAX_POINTS:
-        return np.arange(count)
-    odds = np.geomspace(1 / count, count, MAX_POINTS // 2)
-    shares = np.append(odds / (1 + odds), np.linspace(0, 1, MAX_POINTS // 2))
-    return np.unique(np.rint(shares * (count - 1)).astype(np.int64))
-
-
-def median_ranks(sample: OrderedSample, positions: IntArray) -> FloatArray:
-    """Benard's approximation."""
-    return (sample.n_left + positions + 0.7) / (sample.n + 0.4)
-
-
-def ordered_band(hypothesis: OrderedHypothesis, request: BandRequest) -> Band:
-    """A range of times for each plotted failure. The residuals' law depends on no parameter, so it is exact.
+def _ordered_band(view: OrderedView, request: BandRequest) -> Band:
+    """A range of times for each plotted failure. It is exact where the residuals' law depends on no parameter.
 
     Only the plotted failures are drawn. The others enter the fits, of the data too, as counts between them.
     """
-    sample, fitted = hypothesis.sample, hypothesis.fitted
-    law, positions = fitted.law, plotted_failures(sample)
+    sample, fitted, positions, law = view.sample, view.fitted, view.positions, view.fitted.law
     gaps = np.diff(sample.n_left + positions, prepend=-1, append=sample.n).astype(float)
 
     def residuals(x: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -109,52 +134,72 @@ def ordered_band(hypothesis: OrderedHypothesis, request: BandRequest) -> Band:
         return law.log_hazard(x, *columns(points)), points
 
     def draw(rng: np.random.Generator, size: int) -> FloatArray:
+        if isinstance(view.writer, OrderedWriter):
+            return residuals(fitted.clock.read(view.writer.times(rng, size)[:, positions]))[0]
         spacings = rng.standard_gamma(gaps, (size, len(gaps)))
         odds = np.cumsum(spacings, axis=1)[:, :-1] / tail_sums(spacings)[:, 1:]
         return residuals(fitted.inverse(np.log(np.log1p(odds))))[0]
 
     observed, [point] = residuals(fitted.clock.read(sample.times[positions])[None])
-    limits = np.array(envelope(_pool(observed, draw, len(gaps), request), request.level))
+    width = view.writer.width if view.writer else len(gaps)
+    limits = np.array(envelope(_pool(observed, draw, width, request), request.level))
     times = FittedLaw(law, fitted.clock, tuple(point)).times(limits).clip(1e-307, 1e307)
-    (early, late), shares = _rising(*times), median_ranks(sample, positions)
-    return Band((late, shares), (early, shares))
+    (early, late), shares = _rising(*times), view.median_ranks
+    return Band((late, shares), (early, shares), _strain(observed, *limits))
 
 
-def field_band(view: FieldView, law: Law, request: BandRequest) -> Band:
+def _field_band(view: FieldView, request: BandRequest) -> Band:
     """A range of shares at each checkpoint, by a parametric bootstrap on the scale that steadies their variance."""
-    if not is_testable(view.tables, law)[0]:
+    law, lifetimes = view.fitted.law, view.scheme.lifetimes
+    if not is_testable(view.tables, law)[0] or (view.hypothesis.uninformative and lifetimes.n_failures < 3):
         raise NoBandError("there are too few failures")
-    if len(view.checkpoints) <= law.n_params:
+    if len(view.checkpoints) + bool(view.start) <= law.n_params:
         raise NoBandError("the law can match any data seen at so few times")
-    if view.overlapping and view.scheme.lifetimes.lower[~view.scheme.lifetimes.suspended].any():
-        request.size(view.scheme.lifetimes.n_failures)  # Before the observer takes memory for each of them.
-    x, fitted = view.clock.read(view.checkpoints), FittedLaw(law, view.clock, tuple(fit(law, view.tables)[0]))
-    sampler, log_hazards = FieldSampler(observer_for(view.scheme, fitted)), fitted.log_hazards_at(x)
+    one_by_one = view.overlapping and not view.scheme.is_seen_once
+    if one_by_one and lifetimes.n_failures * _FEWEST > _BUDGET and not request.insists:
+        raise NoBandError("it is slow for so many overlapping intervals; n_resamples=99 asks for it")
+    observed = FieldBatch(view.tables, law, fit(law, view.tables, np.array(view.fitted.point)))
+    fitted = FittedLaw(law, view.clock, tuple(observed.points[0]))
+    sampler = view.writer if isinstance(view.writer, FieldSampler) else FieldSampler(observer_for(view.scheme, fitted))
+    x = view.clock.read(view.checkpoints)
+    log_hazards = fitted.log_hazards_at(x)
 
-    def draw(rng: np.random.Generator, size: int) -> FloatArray:
-        batch = sampler.draw(rng, size)
-        if batch.exact:
-            return _on_own_clocks(batch, log_hazards)
-        return _angle(view.shares(batch.tables)) - _angle(shares_of(law.log_hazard(x, *columns(batch.points))))
+    def strays(batch: FieldBatch) -> FloatArray:
+        if batch.exact and not batch.tables.is_late:
+            # Each table is read when its own fit reaches the data's log hazards, which hardly depends on the true law.
+            gains = product_limit(batch.tables, view.clock, log_hazards, batch.y)
+            shares, logs = -np.expm1(-np.cumsum(gains, axis=1)), log_hazards
+        else:
+            shares, logs = view.shares(batch.tables), _log_hazards(batch, x)
+        if batch.exact:  # An estimate says nothing past its last suspension, so it is not left to fall behind there.
+            last_seen = _log_hazards(batch, np.maximum(batch.tables.last_stop, batch.tables.last_end)[:, None])
+            logs = np.minimum(logs, np.where(shares[:, -1:] < 1, last_seen, np.inf))
+        return _angle(shares) - _fitted_angles(batch, logs, view)
 
-    angles = _angle(shares_of(log_hazards))
-    observed = _angle(view.shares(view.tables)) - angles
+    [angles] = _fitted_angles(observed, log_hazards[None], view)
+    own = _angle(view.shares(view.tables)) - angles
     width = max(sampler.width, len(x) ** 2 // 4 if view.overlapping else len(x))
-    limits = np.array(envelope(_pool(observed, draw, width, request), request.level, lumpy=True))
-    lower, upper = _rising(*np.sin((angles + limits).clip(0, np.pi / 2)) ** 2)
+    pool = _pool(own, lambda rng, size: strays(sampler.draw(rng, size)), width, request)
+    low, high = envelope(pool, request.level, lumpy=True)
+    lower, upper = _rising(*np.sin((angles + np.array([low, high])).clip(0, np.pi / 2)) ** 2)
     if view.stepped:  # A step's corner falls between two checkpoints, on average half-way.
         lower[1:], upper[:-1] = (lower[1:] + lower[:-1]) / 2, (upper[1:] + upper[:-1]) / 2
-    return Band((view.checkpoints, lower), (view.checkpoints, upper))
+    return Band((view.checkpoints, lower), (view.checkpoints, upper), _strain(own, low, high))
 
 
-def _on_own_clocks(batch: FieldBatch, checkpoints: FloatArray) -> FloatArray:
-    """How far each table strays when its own fit reaches these log hazards, which hardly depends on the true law."""
-    tables = batch.tables
-    shares = product_limit(tables, checkpoints, batch.y)
-    # An estimate says nothing past its last suspension, so it is not left to fall behind there.
-    last_seen = batch.law.log_hazard(np.maximum(tables.last_stop, tables.last_end)[:, None], *columns(batch.points))
-    watched = np.where(shares[:, -1:] < 1, last_seen, np.inf)
-    return _angle(shares) - _angle(shares_of(np.minimum(checkpoints, watched)))
+def _strain(own: FloatArray, low: FloatArray, high: FloatArray) -> float:
+    return float(np.max(np.abs(2 * own - low - high) / (high - low)))
+
+
+def _log_hazards(batch: FieldBatch, x: FloatArray) -> FloatArray:
+    with np.errstate(all="ignore"):
+        return batch.law.log_hazard(x, *columns(batch.points))
+
+
+def _fitted_angles(batch: FieldBatch, log_hazards: FloatArray, view: FieldView) -> FloatArray:
+    """Of the shares that fail by these log hazards, among the units that reach the view's start."""
+    spent = np.exp(_log_hazards(batch, view.clock.read(np.array([view.start])))) if view.start else 0.0
+    return _angle(-np.expm1(np.minimum(spent - np.exp(np.minimum(log_hazards, 700)), 0)))
 
 
 def _rising(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:

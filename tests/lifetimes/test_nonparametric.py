@@ -6,11 +6,11 @@ from scipy import stats
 
 from reliagof import ExponentialGOF, WeibullGOF, datasets
 from reliagof.lifetimes.clocks import Clock
+from reliagof.lifetimes.nonparametric.ageing import kernel_hazard
+from reliagof.lifetimes.nonparametric.bands import envelope, view_of
+from reliagof.lifetimes.nonparametric.turnbull import turnbull
+from reliagof.lifetimes.nonparametric.views import FieldView
 from reliagof.lifetimes.tables import Tables
-from reliagof.plotting.ageing import kernel_hazard
-from reliagof.plotting.bands import envelope
-from reliagof.plotting.estimates import FieldView, estimate_of
-from reliagof.plotting.turnbull import turnbull
 from tests.lifetimes import observe
 from tests.support.kaplan_meier import kaplan_meier
 
@@ -27,6 +27,10 @@ def withdrawn(rng, times, censoring):
     lower, upper = observe.random(rng, times, censoring)
     cells = np.floor(lower * 4) / 4
     return np.where(lower == upper, cells, lower), np.where(lower == upper, cells + 0.25, upper)
+
+
+def estimate_of(hypothesis):
+    return view_of(hypothesis).estimate
 
 
 def fitted(ends):
@@ -68,7 +72,8 @@ def test_overlapping_intervals_reach_the_likelihood_of_turnbulls_iteration(seed)
     masses = np.full(13, 1 / 13)
     for _ in range(5000):
         masses *= (covers / (covers @ masses)[:, None]).mean(axis=0)
-    shares = turnbull(Tables.of(observe.as_read(lower, upper), Clock(1.0)), np.log(edges))[0]
+    gains = turnbull(Tables.of(observe.as_read(lower, upper), Clock(1.0)), np.log(edges))[0]
+    shares = -np.expm1(-np.cumsum(gains))
     found = np.diff(shares, prepend=0, append=1)
     assert np.log(covers @ found).sum() == pytest.approx(np.log(covers @ masses).sum(), abs=1e-4)
 
@@ -92,7 +97,7 @@ def test_pooling_long_data_moves_the_estimate_far_less_than_its_error(scheme):
 @pytest.mark.parametrize("scheme", [observe.complete, observe.random])
 def test_the_kernel_estimate_finds_a_known_hazard(scheme):
     hypothesis = fitted(sample(scheme, 50_000))
-    hazard = kernel_hazard(hypothesis, estimate_of(hypothesis))
+    hazard = kernel_hazard(view_of(hypothesis))
     inner = (hazard.times > 0.2) & (hazard.times < 1.5)
     np.testing.assert_allclose(hazard.rates[inner], 1.5 * np.sqrt(hazard.times[inner]), rtol=0.06)
 
@@ -102,7 +107,7 @@ def test_the_kernel_estimate_has_no_bias_at_zero_and_its_interval_holds():
     for _ in range(100):
         data = observe.as_read(*observe.stopped(rng.exponential(size=200), rng.uniform(0, 3, 200)))
         hypothesis = ExponentialGOF()._hypothesize(data)
-        hazard = kernel_hazard(hypothesis, estimate_of(hypothesis))
+        hazard = kernel_hazard(view_of(hypothesis))
         errors.append((np.log(hazard.rates) / hazard.log_errors)[[0, 50]])
     assert np.abs(np.mean(errors, axis=0)).max() < 0.35
     np.testing.assert_allclose(np.std(errors, axis=0), 1, atol=0.25)

@@ -1,0 +1,1 @@
+"""Estimates that assume no law, and how far they may stray from a true one. Plots draw them."""
