@@ -85,7 +85,8 @@ def describe_data(hypothesis: LifetimeHypothesis, view: View | None = None) -> s
     kind = _READINGS.get(direction)
     if lifetimes.entry is not None:
         kind = ", ".join(filter(None, [kind, "ages before entry not tested"]))
-    return f"{style.counted(lifetimes.n_units, 'unit')}, {lifetimes.n_failures:,} failed; {kind or f'{hypothesis.kind} data'}"
+    units = style.counted(lifetimes.n_units, "unit")
+    return f"{units}, {lifetimes.n_failures:,} failed; {kind or f'{hypothesis.kind} data'}"
 
 
 def describe_law(view: View) -> str:
