@@ -99,10 +99,10 @@ class FieldBatch(RaggedBatch, Sharing):
         return logs.clip(-UNBOUNDED, MAX_LOG_HAZARD, out=logs)
 
     @lazy
-    def _medians(self) -> FloatArray:
+    def medians(self) -> FloatArray:
         """The cumulative hazard at which each failure is as likely to have come already as not."""
         return self.z if self.exact else self.start_z - np.log1p(np.expm1(-self.gains) / 2)
 
     def _failure_hazards(self, rows: IntArray) -> FloatArray:
-        hazards = np.repeat(self._medians[rows].ravel(), self.failed[rows].astype(np.int64).ravel())
+        hazards = np.repeat(self.medians[rows].ravel(), self.failed[rows].astype(np.int64).ravel())
         return np.sort(hazards.reshape(len(rows), -1), axis=1)

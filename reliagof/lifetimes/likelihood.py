@@ -74,8 +74,10 @@ class _Terms(NamedTuple):
     bend_11: FloatArray
 
 
-def slopes(law: LocationScale, tables: Tables, points: FloatArray, design: Design = ONE_POPULATION) -> Slopes:
-    """`log_likelihood` with its derivatives. Without late entry it is concave."""
+def entry_terms(
+    law: LocationScale, tables: Tables, points: FloatArray, design: Design = ONE_POPULATION
+) -> list[tuple[_Terms, FloatArray, IntArray | None]]:
+    """The terms of the failures, and of the stops if there are any, each with their counts and levels."""
     coefficients, slope = points[:, :-1], points[:, -1:]
     offsets = design.offsets(coefficients, tables.levels)
     if tables.widths is None:
@@ -86,6 +88,12 @@ def slopes(law: LocationScale, tables: Tables, points: FloatArray, design: Desig
     if tables.suspended.size:
         stopped = _stopped(law, tables.stops, design.offsets(coefficients, tables.stop_levels), slope)
         parts.append((stopped, tables.suspended, tables.stop_levels))
+    return parts
+
+
+def slopes(law: LocationScale, tables: Tables, points: FloatArray, design: Design = ONE_POPULATION) -> Slopes:
+    """`log_likelihood` with its derivatives. Without late entry it is concave."""
+    parts = entry_terms(law, tables, points, design)
 
     def overall(name: str) -> Any:
         return sum(row_dot(counts, getattr(terms, name)) for terms, counts, _ in parts)

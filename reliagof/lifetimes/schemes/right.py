@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, IntArray
-from reliagof.lifetimes.clocks import POINT
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray
+from reliagof.lifetimes.clocks import POINT, UNBOUNDED
 from reliagof.lifetimes.laws.base import FittedLaw
 from reliagof.lifetimes.schemes.observer import Observer
 from reliagof.lifetimes.schemes.recognition import Lattice, Scheme, end_of_observation
@@ -60,6 +60,26 @@ class RightCensoring(Observer):
         if widths is not None and entries is not None:
             widths = np.minimum(widths, np.maximum(ends - entries, POINT))
         return self._tabulate(ends, widths, entries, (fails.sum(axis=1), counts.sum(axis=1)), suspended - counts)
+
+    def follow(
+        self, rng: np.random.Generator, lives: FloatArray, rows: IntArray
+    ) -> tuple[FloatArray, FloatArray | None, BoolArray]:
+        """When units with these lives are last seen, the widths of their intervals, and whether they have failed.
+
+        It serves units that each have a law of their own. A column stands for a row of the data, failures first.
+        """
+        failed = rows < len(self._failed)
+        firsts = np.searchsorted(self._stops, self._middles)[rows[failed]]
+        stops = np.tile(rows - len(self._failed), (len(lives), 1))
+        stops[:, failed] = self._censoring.draw(rng, firsts, (len(lives), len(firsts)))
+        exits = self._limits[stops]
+        fails, rows = lives < exits, np.broadcast_to(rows, lives.shape)
+        exits[fails], recorded = self._record(rng, lives[fails], rows[fails], exits[fails])
+        if recorded is None:
+            return exits, None, fails
+        widths = np.full(lives.shape, UNBOUNDED)
+        widths[fails] = recorded
+        return exits, np.minimum(widths, np.maximum(exits - self._row_entries[rows], POINT)), fails
 
     def _record(
         self, rng: np.random.Generator, times: FloatArray, rows: IntArray, limits: FloatArray

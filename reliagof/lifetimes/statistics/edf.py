@@ -31,8 +31,11 @@ def _last_chance(batch: FieldBatch) -> FloatArray:
 def _stops_before(batch: FieldBatch) -> NDArray[np.intp]:
     """How many times of suspension precede each failure. One that is tied with it comes after."""
     stops, ends = batch.tables.stops, batch.tables.ends
-    if stops.ndim == 2:  # Order statistics: their one stop is at the last failure.
-        return np.zeros(ends.shape, dtype=np.intp)
+    if stops.ndim == 2 and stops.shape[1] <= 1:
+        return (stops < ends).astype(np.intp) if stops.size else np.zeros(ends.shape, dtype=np.intp)
+    if stops.ndim == 2:  # Each table has stops of its own, which a sort merges with its failures.
+        is_stop = np.argsort(np.hstack([ends, stops]), axis=1, kind="stable") >= ends.shape[1]
+        return np.cumsum(is_stop, axis=1)[~is_stop].reshape(ends.shape)
     # Tables that are counted in cells share their ends.
     return np.broadcast_to(np.searchsorted(stops, ends[:1] if ends.strides[0] == 0 else ends), ends.shape)
 
