@@ -6,6 +6,7 @@ from reliagof import datasets
 
 LAYOUTS = {
     "lifetimes": {"time", "event", "lower", "upper", "quantity"},
+    "regression": {"time", "event", "lower", "upper", "quantity", "temp", "voltage"},
     "counts": {"count"},
     "history": {"system", "time", "type"},
 }
