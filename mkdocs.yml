@@ -27,6 +27,6 @@ plugins:
             show_source: false
 nav:
   - index.md
-  - Tutorials: [reference/weibull.md, reference/exponential.md, reference/field-data.md, reference/counts.md, reference/repairable.md]
-  - Tasks: [reference/files.md, reference/command-line.md, reference/which-test.md, reference/power.md, reference/plots.md, reference/compare.md, reference/pipelines.md, reference/clusters.md]
+  - Tutorials: [guides/lifetimes.md, reference/lifetimes.md, reference/rounding.md, evidence/lifetimes.md, reference/counts.md, reference/repairable.md]
+  - Tasks: [reference/files.md, reference/command-line.md, reference/power.md, reference/plots.md, reference/compare.md, reference/pipelines.md, reference/clusters.md]
   - Reference: [reference/catalogue.md, reference/api.md, reference/p-values.md, reference/limits.md, evidence/literature.md, speed.md, reference/ewgof.md, architecture.md]

@@ -1,4 +1,4 @@
-"""The power of the recommended tests: the table of docs/reference/exponential.md."""
+"""The power of the recommended tests: the table of docs/evidence/lifetimes.md."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ from scipy import stats
 from reliagof import ExponentialGOF
 from reliagof.power import power_study
 
-PAGE = Path(__file__).parents[2] / "docs" / "reference" / "exponential.md"
+PAGE = Path(__file__).parents[2] / "docs" / "evidence" / "lifetimes.md"
 
 HAZARDS = {
     "rising": [stats.weibull_min(1.3), stats.gamma(1.7), stats.halfnorm(), stats.gompertz(0.7)],

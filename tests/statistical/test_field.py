@@ -1,4 +1,4 @@
-"""The levels and powers of docs/reference/field-data.md. Every sample has a fit and a bootstrap of its own."""
+"""The levels and powers of docs/evidence/lifetimes.md. Every sample has a fit and a bootstrap of its own."""
 
 import itertools
 import zlib
