@@ -61,8 +61,9 @@ class Member:
 
     @property
     def name(self) -> str:
-        """Its label, and what that stands for."""
-        return f"{self.label}: {self.description}" if self.description else self.label
+        """Its label, and what that stands for. The two sides of a statistic share a description, but not an aim."""
+        words = f"Looks for {self.suggests}" if self.suggests and "side=" in self.label else self.description
+        return f"{self.label}: {words}" if words else self.label
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

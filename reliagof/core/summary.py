@@ -125,7 +125,9 @@ def _escape_cell(text: str) -> str:
 
 
 def _wrap(text: str, indent: int, width: int = WIDTH) -> str:
-    return textwrap.fill(text, width, subsequent_indent=" " * indent, break_on_hyphens=False)
+    glued = text.replace("(p = ", "(p\0=\0")  # A p-value stays on one line.
+    lines = textwrap.fill(glued, width, subsequent_indent=" " * indent, break_on_hyphens=False)
+    return lines.replace("(p\0=\0", "(p = ")
 
 
 def _escape_latex(text: str) -> str:

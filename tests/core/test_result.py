@@ -97,6 +97,7 @@ def test_a_summary_leads_with_the_verdict_and_one_reason_in_words(run):
     assert "bathtub" in outcome.verdict
     assert "side=" not in outcome.verdict
     assert "ad: Anderson-Darling" in text
+    assert run == "test_all" or "min_residual(side=upper): Looks for a failure-free period" in outcome.members[3].name
     for other in (summary.as_html(), summary.as_latex(), summary.as_csv()):
         assert other.index("rejected") < other.index("Log-likelihood")
 
