@@ -13,6 +13,7 @@ INTRODUCTION = """\
 Each estimator's `available_statistics()`, then `power.available_distributions()` and `datasets.available()`.
 A test's side says which values reject. Options come with their defaults; `none` is one that depends on the sample.
 "Interval" data are all those with a failure at an inexact time: rounded, grouped, left-censored and so on.
+A `WeibullGOF` with a known `shape` has the tests of `ExponentialGOF`.
 """
 
 
