@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from reliagof.lifetimes.estimators import NormalGOF as NormalGOF
     from reliagof.lifetimes.estimators import Weibull3GOF as Weibull3GOF
     from reliagof.lifetimes.exponential.estimator import ExponentialGOF as ExponentialGOF
+    from reliagof.lifetimes.regression.estimator import RegressionGOF as RegressionGOF
     from reliagof.lifetimes.weibull.estimator import GumbelGOF as GumbelGOF
     from reliagof.lifetimes.weibull.estimator import WeibullGOF as WeibullGOF
     from reliagof.plotting.page import write_report as write_report
@@ -62,6 +63,7 @@ _HOMES = {
     "PoissonGOF": "discrete",
     "PowerSeriesGOF": "discrete",
     "NHPPGOF": "repairable",
+    "RegressionGOF": "lifetimes.regression.estimator",
     "Statistic": "core.statistic",
     "UnsuitedTestError": "exceptions",
     "VirtualAgeGOF": "repairable",
