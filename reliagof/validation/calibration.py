@@ -11,11 +11,11 @@ from reliagof.core.options import FLAG, NONE, number
 from reliagof.core.parallel import Verbose
 from reliagof.core.seeds import RandomState
 from reliagof.samples.columns import as_table, column_doubts
-from reliagof.validation.curves import Curves, split_wide_table
+from reliagof.validation.curves import Curves, by_unit, split_wide_table
 from reliagof.validation.factors import read_covariates, select_covariates
 from reliagof.validation.hypothesis import STORED, Calibration, ToleratedCalibration
 from reliagof.validation.models import METHOD, Survival, predict, read_outcomes
-from reliagof.validation.outcomes import Outcomes
+from reliagof.validation.outcomes import Outcomes, refuse_shuffled_rows
 from reliagof.validation.predictions import Predictions
 from reliagof.validation.scores import kindest
 from reliagof.validation.statistics import catalog
@@ -98,7 +98,8 @@ class CalibrationGOF(BaseGOF):
             the chance of outlasting the period before. Or a table with ``time``, ``event``, and curves in columns
             that are named by their times.
         y, event : array-like, optional
-            Either one: for each unit, 1 if it failed at that time and 0 if it was still running.
+            Either one: for each unit, 1 if it failed at that time and 0 if it was still running. A record array or
+            table of ``time`` and ``event`` gives its flags.
         covariates : table or column, optional
             Numbers or categories, a row for each unit, within which the calibration is tested too. Or a list of
             the names of such columns in `X`.
@@ -147,6 +148,7 @@ class CalibrationGOF(BaseGOF):
         'The predictions are too optimistic at high load ... and too pessimistic at low load ...'
         """
         self._forget()
+        refuse_shuffled_rows(X if y is None else y, covariates)
         return self._fit_model(model, X, read_outcomes(model, X, y, event), covariates)
 
     def fit_curves(self, curves: Any, times: Any, y: Any, *, event: Any = None, covariates: Any = None) -> Self:
@@ -158,7 +160,8 @@ class CalibrationGOF(BaseGOF):
         Parameters
         ----------
         curves : array-like of shape (units, times)
-            Each unit's chance of outlasting each of the times.
+            Each unit's chance of outlasting each of the times. Or what ``predict_survival_function`` gives:
+            scikit-survival's step functions, or lifelines' table of times by units.
         times : array-like
             Increasing.
         y, event
@@ -182,6 +185,8 @@ class CalibrationGOF(BaseGOF):
         False
         """
         self._forget()
+        curves = by_unit(curves, times, y)
+        refuse_shuffled_rows(y, event, curves, covariates)
         return self._finish(*_read_curves(curves, times, Outcomes.read(y, event), covariates))
 
     @property
@@ -218,7 +223,10 @@ class CalibrationGOF(BaseGOF):
             return Predictions(**data[STORED]), ()
         if y is not None and event is not None:
             raise ValueError("y and event both stand for the event flags. Give one of them.")
-        data, event = as_table(data), event if y is None else y
+        data, event = as_table(data), as_table(event if y is None else y)
+        refuse_shuffled_rows(data, event, covariates)
+        if isinstance(event, pd.DataFrame) and set(event) == {"time", "event"}:  # The times are in the predictions.
+            event = event["event"]
         if covariates is True:
             raise ValueError("Here covariates must be a table, or a list of the names of columns.")
         if (chosen := select_covariates(covariates, data)) is not covariates:

@@ -37,15 +37,15 @@ class Curves:
 
     @classmethod
     def read(cls, curves: Any, times: Any, rows: int) -> "Curves":
-        """Check what a user gave: a matrix of probabilities, units by times."""
+        """Check what a user gave: a matrix of probabilities, units by times, or a function for each unit."""
         knots = as_numbers(np.atleast_1d(times) if np.isscalar(times) else times, "times")
         refuse_non_finite(knots, "times")
         refuse_rows(knots < 0, knots, "The times of the curves must not be negative")
         refuse_rows(np.diff(knots, prepend=-1) <= 0, knots, "The times of the curves must increase")
         matrix = np.asarray(as_table(curves))
+        if matrix.ndim == 1 and matrix.dtype == object and all(map(callable, matrix)):
+            matrix = np.array([curve(knots) for curve in matrix])
         matrix = matrix[:, None] if matrix.ndim == 1 and len(knots) == 1 else matrix
-        if isinstance(curves, pd.DataFrame) and np.array_equal(curves.index, knots) and matrix.shape[1] == rows:
-            matrix = matrix if np.array_equal(curves.columns, knots) else matrix.T  # lifelines' layout
         if matrix.shape != (rows, len(knots)) or not matrix.size:
             raise ValueError(
                 f"curves must have a row for each of the {rows:,} units and a column for each of the {len(knots):,} "
@@ -203,6 +203,17 @@ def curve_hazards(survival: FloatArray, first_row: int) -> FloatArray:
 def chunks(rows: int, size: int) -> Iterator[slice]:
     size = max(size, 1)
     return (slice(start, min(start + size, rows)) for start in range(0, rows, size))
+
+
+def by_unit(curves: Any, times: Any, outcomes: Any) -> Any:
+    """Curves with a row for each unit. lifelines gives a column for each, and if it has strata, in another order."""
+    if not isinstance(curves, pd.DataFrame) or np.array_equal(curves.columns, times):
+        return curves
+    if not np.array_equal(curves.index, times):
+        return curves
+    units = outcomes.index if isinstance(outcomes, pd.DataFrame | pd.Series) else curves.columns
+    named = units.is_unique and len(units) == curves.shape[1] and units.isin(curves.columns).all()
+    return (curves[units] if named and not curves.columns.equals(pd.RangeIndex(len(units))) else curves).T
 
 
 def split_wide_table(table: Any) -> tuple[pd.DataFrame, FloatArray, pd.DataFrame] | None:

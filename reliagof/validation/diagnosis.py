@@ -13,6 +13,8 @@ from reliagof.validation.scores import SAY, TIMING, TOTAL, Scores, poisson_root
 _NOTABLE, _STRIKING = 2.0, 3.3
 _NEARLY = 0.8
 _AGES = ["early in life", "in mid-life", "late in life"]
+# A misfit of timing that no third of life shows lies at one of its ends, each with this share of the hazard.
+_ENDS, _END_SHARE = ["at the very start of life", "for most of life", "at the very end of life"], 0.04
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,9 @@ def _finding(scores: Scores, direction: int) -> str:
     if label == TOTAL:
         return str(Tally("", scores.failures, scores.expected))
     tallies = age_tallies(scores) if label == TIMING else factor_tallies(scores, scores.factors[place])
+    if label == TIMING and max(abs(tally.z) for tally in tallies) <= _NOTABLE:
+        ends = np.digitize(scores.cell_shares, [_END_SHARE, 1 - _END_SHARE])
+        tallies += _tallies(_ENDS, ends, scores.cells.failures, scores.cells.expected)
     extremes = max(tallies, key=lambda tally: tally.z), min(tallies, key=lambda tally: tally.z)
     notable = [tally for tally, sign in zip(extremes, (1, -1), strict=True) if sign * tally.z > _NOTABLE]
     text = " and ".join(map(str, notable or [max(extremes, key=lambda tally: abs(tally.z))]))

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from reliagof.samples.lifetimes import LIFETIME_COLUMNS
 from reliagof.validation.breslow import breslow_readings
 from reliagof.validation.curves import Curves, chunks, curve_hazards
 from reliagof.validation.formulas import Formula
-from reliagof.validation.outcomes import Outcomes
+from reliagof.validation.outcomes import Outcomes, refuse_shuffled_rows
 from reliagof.validation.predictions import Predictions, as_hazards
 
 Survival = str | Callable[[Any, Any, FloatArray], Any]
@@ -23,6 +24,7 @@ METHOD, _CURVES_METHOD = "predict_survival", "predict_survival_function"
 
 # lifelines gives every unit's hazard at every time that is asked for, so few units are asked for at once.
 _UNITS_AT_ONCE = 300
+_ADDITIVE_NOTE = "An additive model's cumulative hazard can fall. Wherever it did, it was held at its highest so far."
 
 
 def predict(model: Any, X: Any, outcomes: Outcomes, survival: Survival = METHOD) -> tuple[list[Predictions], bool]:
@@ -77,22 +79,64 @@ def predicts_risk(model: Any) -> bool:
 
 
 def read_outcomes(model: Any, X: Any, y: Any, event: Any = None, entry: Any = None) -> Outcomes:
-    """From `y`, or else from the columns of `X`. A lifelines model knows them by the names that it was fitted with."""
-    table, final = as_table(X if y is None else y), unwrap(model)[0]
-    if not isinstance(table, pd.DataFrame):
-        return Outcomes.read(X if y is None and _offers(final, "distribution_") else y, event, entry)
+    """From `y`, and from the columns of `X` for what `y` does not say."""
+    final = unwrap(model)[0]
+    if y is None and _offers(final, "distribution_"):
+        return Outcomes.read(X, event, entry)
+    refuse_shuffled_rows(X, y, event, entry)
+    names = _outcome_names(final)
+    if y is None:
+        y = _outcomes_within(as_table(X), names, flagged=event is not None)
+    if isinstance(y := as_table(y), pd.DataFrame):
+        y = y.rename(columns=names)
+    given = {str(label).strip().lower() for label in getattr(y, "columns", ())}
+    flagged = event is not None or bool(given & {"event", "upper"}) or (not given and np.shape(y)[1:] == (2,))
+    within = {names.get(label, label): label for label in _labels(X)}
+    if not flagged and "event" in within:
+        event = X[within["event"]]
+    if entry is None and "entry" not in given and "entry" in names.values() and "entry" in within:
+        entry = X[within["entry"]]
+    outcomes = Outcomes.read(y, event, entry)
+    if flagged or event is not None or outcomes.doubts or not (outcomes.exact.all() and _learned_from_flags(final)):
+        return outcomes
+    doubt = (
+        "The model was fitted with event flags, but none came with these times, so every unit was taken to have "
+        "failed. If some were still running, the verdict is wrong: give the flags as event."
+    )
+    return replace(outcomes, doubts=(doubt,))
+
+
+def _outcome_names(model: Any) -> dict[Any, str]:
+    """The columns that a lifelines model was fitted with, and what each means."""
     meanings = {"duration_col": "time", "event_col": "event"}
-    if _offers(final, "lower_bound_col"):
+    if _offers(model, "lower_bound_col"):
         meanings = {"lower_bound_col": "lower", "upper_bound_col": "upper"}
     meanings |= {"entry_col": "entry", "weights_col": "quantity"}
-    names = {getattr(final, key): name for key, name in meanings.items() if _offers(final, key)}
-    if y is None and names:
-        if missing := [label for label in names if label not in table]:
-            raise ValueError(f"Without y, X must hold the outcomes, but it has no column {missing[0]!r}.")
-        table = table[list(names)]
-    elif y is None and not _offers(final, "distribution_"):
-        table = table[[label for label in table if str(label).strip().lower() in LIFETIME_COLUMNS]]
-    return Outcomes.read(table.rename(columns=names) if table.shape[1] else None, event, entry)
+    return {getattr(model, key): name for key, name in meanings.items() if _offers(model, key)}
+
+
+def _outcomes_within(table: Any, names: dict[Any, str], *, flagged: bool) -> pd.DataFrame | None:
+    """Without flags, the other columns are kept, so that one which may hold the flags is refused or named."""
+    if not isinstance(table, pd.DataFrame):
+        return None
+    optional = {"quantity", "event"} if flagged else {"quantity"}
+    if missing := [label for label, name in names.items() if label not in table and name not in optional]:
+        raise ValueError(f"Without y, X must hold the outcomes, but it has no column {missing[0]!r}.")
+    found = {label: str(label).strip().lower() for label in table}
+    found = {label: name for label, name in found.items() if (label in names if names else name in LIFETIME_COLUMNS)}
+    if not found:
+        return None
+    return table[list(found)] if names or flagged or {"event", "upper"} & set(found.values()) else table
+
+
+def _labels(X: Any) -> list[Any]:
+    return list(X.column_names if hasattr(X, "column_names") else getattr(X, "columns", ()))
+
+
+def _learned_from_flags(model: Any) -> bool:
+    """Whether some training units were still running. scikit-survival does not say, but always takes flags."""
+    flags = getattr(model, "event_observed", getattr(getattr(model, "model", None), "status", None))
+    return _adapter(model) is _of_step_functions if flags is None else not np.all(flags)
 
 
 def one_each(predicted: Any, rows: int, name: str) -> FloatArray:
@@ -188,19 +232,26 @@ def _of_lifelines(model: Any, X: Any, outcomes: Outcomes) -> list[Source]:
         refuse_non_finite(np.minimum(found, 700).max(axis=0), "The predicted hazard")
         return found.clip(1e-300, 700)
 
-    if getattr(model, "baseline_estimation_method", "") != "breslow" and not _offers(model, "cumulative_hazards_"):
+    additive = _offers(model, "cumulative_hazards_")
+    if not additive and getattr(model, "baseline_estimation_method", "") != "breslow":
         return [Formula(hazards)]
     knots = table(slice(0, 1)).index.to_numpy(dtype=float)
-    curves = Curves(knots, lambda rows: curve_hazards(np.exp(-table(rows).to_numpy().T), rows.start))
-    return list(breslow_readings(curves, outcomes))
+
+    def steps(rows: slice) -> FloatArray:
+        return curve_hazards(np.exp(-np.maximum.accumulate(table(rows).to_numpy().T.clip(0), axis=1)), rows.start)
+
+    return list(breslow_readings(Curves(knots, steps, (_ADDITIVE_NOTE,) * additive), outcomes))
 
 
 def _of_lifelines_population(model: Any, X: Any, outcomes: Outcomes) -> list[Source]:
-    """One curve for all units: a law, or the steps of a Kaplan-Meier estimate."""
+    """One curve for all units: a law, or the steps of a Kaplan-Meier or Nelson-Aalen estimate."""
     if _offers(model, "params_"):
         return [_of_function(lambda time: np.asarray(model.survival_function_at_times(time)))]
     knots = np.asarray(model.timeline, dtype=float)
-    hazard = curve_hazards(np.asarray(model.survival_function_at_times(knots))[None], 0)
+    if _offers(model, "survival_function_"):
+        hazard = curve_hazards(np.asarray(model.survival_function_at_times(knots))[None], 0)
+    else:
+        hazard = np.asarray(model.cumulative_hazard_at_times(knots))[None]
     return [Curves(knots, lambda rows: np.repeat(hazard, len(outcomes.lower[rows]), axis=0))]
 
 
@@ -218,7 +269,10 @@ def _of_statsmodels(results: Any, X: Any, outcomes: Outcomes) -> list[Source]:
         leaving -= np.bincount(np.searchsorted(knots, model.entry), risks, len(knots) + 1)[1:]
     failures = np.bincount(index, model.status)
     baseline = np.cumsum(failures / np.where(failures > 0, np.cumsum(leaving[::-1])[::-1], 1))
-    predicted = results.predict(exog=as_table(X), pred_type="lhr").predicted_values
+    X = as_table(X)
+    if not _offers(model, "formula") and set(model.exog_names) <= set(_labels(X)):
+        X = X[model.exog_names]  # PHReg itself goes by position.
+    predicted = results.predict(exog=X, pred_type="lhr").predicted_values
     ratios = np.exp(one_each(predicted, len(outcomes), "risk score") - centre)
     return list(breslow_readings(Curves(knots, lambda rows: np.outer(ratios[rows], baseline)), outcomes))
 

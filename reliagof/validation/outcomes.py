@@ -8,7 +8,7 @@ import pandas as pd
 
 from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy
 from reliagof.samples.columns import as_table, column_doubts
-from reliagof.samples.lifetimes import lifetime_rows
+from reliagof.samples.lifetimes import _refuse_shuffled, lifetime_rows
 
 # In steps. It passes a step such as 1/12 that was printed with a few digits.
 _ON_GRID = 2e-3
@@ -117,3 +117,9 @@ class Outcomes:
             "model best. To say what the periods are, give lower and upper."
         )
         return replace(self, lower=np.maximum(lower, self.entry), upper=upper, notes=(note,))
+
+
+def refuse_shuffled_rows(*parts: Any) -> None:
+    """Tables and columns are paired by position, so pandas labels in different orders were not meant so."""
+    labelled = [part for part in parts if isinstance(part, pd.DataFrame | pd.Series)]
+    _refuse_shuffled({str(place): part.index.to_series() for place, part in enumerate(labelled)})

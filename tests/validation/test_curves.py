@@ -181,3 +181,16 @@ def test_any_small_sample_gets_sound_answers_or_a_reason(data):
     assert 0 < result.pvalue <= 1
     assert result.n_failed == 0
     assert 0 <= model.gap_["lower"] <= model.gap_["estimate"] <= model.gap_["upper"] <= 1
+
+
+def test_tables_whose_rows_are_in_different_orders_are_refused():
+    shuffled, table = Y.sample(frac=1, random_state=0), pd.DataFrame(CURVES, columns=TIMES)
+    for fit in (
+        lambda: quick().fit_model(forms.TRUE, X, shuffled),
+        lambda: quick().fit_model(forms.TRUE, X.loc[shuffled.index], shuffled, covariates=X),
+        lambda: quick().fit_curves(table, TIMES, shuffled),
+        lambda: quick().fit_curves(table.T, TIMES, shuffled),
+        lambda: quick().fit(table[3.0], Y["event"], covariates=X.loc[shuffled.index]),
+    ):
+        with pytest.raises(ValueError, match="different orders"):
+            fit()

@@ -69,10 +69,10 @@ def test_a_model_of_scikit_survival_is_tested_as_its_curves_are(model, monkeypat
 
 def test_steps_behind_a_function_are_found():
     def glue(model, X, time):
-        steps = model.predict_survival_function(X, return_array=True)
-        return np.c_[np.ones(len(X)), steps][np.arange(len(X)), np.searchsorted(model.unique_times_, time, "right")]
+        return steps[np.arange(len(X)), np.searchsorted(model.unique_times_, time, "right")]
 
     model, held_out = Cox().fit(X.iloc[TRAIN], Y[TRAIN]), (X.iloc[TEST], Y[TEST])
+    steps = np.c_[np.ones(len(TEST)), model.predict_survival_function(held_out[0], return_array=True)]
     plain = make_gof_scorer(quick())(model, *held_out)
     assert make_gof_scorer(quick(), survival=glue)(model, *held_out) == pytest.approx(plain, abs=0.1)
     assert make_gof_scorer(quick(), survival="predict_survival_function")(model, *held_out) == plain
@@ -162,7 +162,7 @@ def test_each_unit_gets_its_own_curve_from_lifelines(monkeypatch):
         assert expected(quick().fit_model(model, held_out)) == pytest.approx(sum(hazards), rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["KaplanMeierFitter", "WeibullFitter"])
+@pytest.mark.parametrize("name", ["KaplanMeierFitter", "NelsonAalenFitter", "WeibullFitter"])
 def test_a_model_of_one_population_is_tested_within_the_covariates(name):
     (_, y), (X, held_out) = (forms.draw(np.random.default_rng(k), n) for k, n in enumerate((2000, 200)))
     model = getattr(lifelines, name)().fit(y["time"], y["event"])
@@ -173,3 +173,63 @@ def test_flags_under_an_unknown_name_are_named_beside_the_verdict():
     model = Cox().fit(X.iloc[TRAIN], Y[TRAIN])
     with pytest.warns(GOFWarning, match="'cens' was not used, but is probably the event flags"):
         make_gof_scorer(quick())(model, X.iloc[TEST], pd.DataFrame(Y[TEST]))
+
+
+def test_what_y_leaves_out_is_taken_from_the_table():
+    table = ROSSI.assign(since=ROSSI["week"] // 3 * ROSSI["fin"], cases=1)
+    model = lifelines.CoxPHFitter().fit(table[:300], "week", "arrest", entry_col="since", weights_col="cases")
+    held_out = table[300:].drop(columns="cases")
+    outcomes = held_out[["week", "arrest", "since"]].set_axis(["time", "event", "entry"], axis=1)
+    plain = quick().fit_model(model, held_out, outcomes).test().to_dict()
+    assert plain["data"]["failures"] == held_out["arrest"].sum()
+    for y in (None, held_out["week"], held_out[["week"]], held_out[["week", "arrest"]]):
+        assert quick().fit_model(model, held_out, y).test().to_dict() == plain
+
+
+def test_flags_are_never_left_behind_in_silence():
+    train, held_out = ROSSI[:300], ROSSI[300:].rename(columns={"week": "time"})
+    names, flags = ["age", "prio"], Surv.from_dataframe("arrest", "week", train)
+    phreg = PHReg(train["week"], train[names], status=train["arrest"]).fit()
+    with pytest.raises(ValueError, match="status"):
+        quick().fit_model(phreg, held_out.rename(columns={"arrest": "status"}))
+    with pytest.warns(GOFWarning, match="were not used"):
+        assert "'arrest' was not used" in " ".join(quick().fit_model(phreg, held_out).test().warnings)
+    cox = lifelines.CoxPHFitter().fit(train, "week", "arrest", formula="age + prio")
+    for model in (phreg, cox, Cox().fit(train[names], flags)):
+        assert (
+            "fitted with event flags" in quick().fit_model(model, held_out[names], held_out["time"]).test().warnings[0]
+        )
+    complete = PHReg(train["week"], train[names]).fit()
+    assert not quick().fit_model(complete, held_out[names], held_out["time"]).test().warnings
+
+
+def test_a_phreg_finds_its_columns_by_name():
+    model = PHReg(ROSSI["week"], ROSSI[["age", "prio"]], status=ROSSI["arrest"]).fit()
+    y = Surv.from_dataframe("arrest", "week", ROSSI)
+    first, *others = (
+        expected(quick().fit_model(model, X, y)) for X in (model.model.exog, ROSSI[["prio", "age"]], ROSSI)
+    )
+    assert others == pytest.approx([first] * 2)
+
+
+def test_curves_are_taken_as_the_libraries_give_them():
+    held_out = ROSSI[300:]
+    y = held_out[["week", "arrest"]].set_axis(["time", "event"], axis=1)
+    table = (
+        lifelines.CoxPHFitter(strata=["wexp"]).fit(ROSSI[:300], "week", "arrest").predict_survival_function(held_out)
+    )
+    assert list(table.columns) != list(held_out.index)
+    plain = quick().fit_curves(table[held_out.index].to_numpy().T, table.index, y)
+    assert expected(quick().fit_curves(table, table.index, y)) == expected(plain)
+
+    model = Cox().fit(X.iloc[TRAIN], Y[TRAIN])
+    steps, matrix = (model.predict_survival_function(X.iloc[TEST], return_array=flag) for flag in (False, True))
+    first, second = (expected(quick().fit_curves(curves, model.unique_times_, Y[TEST])) for curves in (steps, matrix))
+    assert first == second
+    assert quick().fit(matrix[:, 300], Y[TEST]).llf_ == quick().fit(matrix[:, 300], event=Y["cens"][TEST]).llf_
+
+
+def test_an_additive_model_whose_hazard_falls_is_tested_with_a_note():
+    model = lifelines.AalenAdditiveFitter(coef_penalizer=1).fit(ROSSI[:300], "week", "arrest", formula="age + prio")
+    assert (model.predict_cumulative_hazard(ROSSI[300:]).diff() < 0).any(axis=None)
+    assert any("held at its highest" in note for note in quick().fit_model(model, ROSSI[300:]).test().notes)

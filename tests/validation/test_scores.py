@@ -99,6 +99,12 @@ def test_the_verdict_names_the_fault(model, words):
     assert re.search(words, quick().fit_model(model, X, Y).test().verdict)
 
 
+def test_a_few_failures_that_come_far_too_early_are_named():
+    survival = np.append(np.full(12, 1 - 1e-5) - 1e-6 * np.arange(12), (np.arange(300) + 0.5) / 300)
+    result = quick("timing").fit({"survival": survival, "risk": 1}).test()
+    assert "too optimistic at the very start of life" in result.verdict
+
+
 @pytest.mark.parametrize(
     "covariates", [True, "load", ["load"], LOADED[0], LOADED[0]["load"], LOADED[0].to_dict("list")]
 )
