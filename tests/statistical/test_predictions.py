@@ -1,4 +1,4 @@
-"""The levels and powers of the tests of models and curves, as docs/reference/pipelines.md reports them.
+"""The levels and powers of the tests of models and curves, as docs/evidence/calibration.md reports them.
 
 The weights of the recommended test were chosen on seeds below 100.
 """
@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from reliagof import CalibrationGOF
+from reliagof.validation import scores
 from tests.validation import fleet, forms
 from tests.validation.forms import TRUE, Weibull
 
@@ -21,17 +22,17 @@ def rate(name, fit, n_samples, seed, **settings):
     return found
 
 
-@pytest.mark.parametrize(("seed", "form"), list(enumerate(forms.FORMS, 100))[1:])
+@pytest.mark.parametrize(("seed", "form"), list(enumerate(forms.FORMS, 1100)))
 def test_the_level_holds_in_each_form(seed, form):
     assert 0.03 <= rate(form, lambda test, rng: forms.FORMS[form](test, rng, 200), 1500, seed) <= 0.07
 
 
-@pytest.mark.parametrize(("seed", "form"), list(enumerate(forms.ROUGH_FORMS, 120)))
+@pytest.mark.parametrize(("seed", "form"), list(enumerate(forms.ROUGH_FORMS, 1120)))
 def test_rough_forms_are_not_rejected_too_often(seed, form):
     assert rate(form, lambda test, rng: forms.ROUGH_FORMS[form](test, rng, 200), 600, seed) <= 0.075
 
 
-@pytest.mark.parametrize(("seed", "censoring"), list(enumerate(fleet.CENSORING, 130)))
+@pytest.mark.parametrize(("seed", "censoring"), list(enumerate(fleet.CENSORING, 1130)))
 def test_the_level_holds_for_few_units_whatever_censoring_depends_on(seed, censoring):
     def fit(test, rng):
         x, y = fleet.draw(rng, 25, censoring)
@@ -42,16 +43,18 @@ def test_the_level_holds_for_few_units_whatever_censoring_depends_on(seed, censo
 
 @pytest.mark.parametrize(("n", "n_samples"), [(2001, 1500), (100_000, 400)])
 def test_the_level_of_the_normal_limit(n, n_samples):
-    found = rate(f"{n:,} units", lambda test, rng: forms.FORMS["one probability a unit"](test, rng, n), n_samples, n)
+    found = rate(
+        f"{n:,} units", lambda test, rng: forms.FORMS["one probability a unit"](test, rng, n), n_samples, n + 1
+    )
     assert abs(found - 0.05) < 3 * np.sqrt(0.05 * 0.95 / n_samples)
 
 
 @pytest.mark.parametrize(
     ("seed", "name", "model"),
     [
-        (140, "hazard 1.07 times too high", Weibull(hazard=1.07)),
-        (141, "shape 1.57 for 1.5", Weibull(shape=1.57)),
-        (142, "effect 1.2 times too large", Weibull(effect=0.9)),
+        (1140, "hazard 1.07 times too high", Weibull(hazard=1.07)),
+        (1141, "shape 1.57 for 1.5", Weibull(shape=1.57)),
+        (1142, "effect 1.2 times too large", Weibull(effect=0.9)),
     ],
 )
 def test_the_limit_keeps_the_power_of_the_full_bootstrap(seed, name, model):
@@ -76,8 +79,34 @@ def test_the_limit_keeps_the_power_of_the_full_bootstrap(seed, name, model):
     assert limit >= 0.95 * full > 0.2
 
 
-@pytest.mark.parametrize(("seed", "library"), list(enumerate(["scikit-survival", "lifelines", "statsmodels"], 150)))
-@pytest.mark.parametrize("period", [0.25, None])
+@pytest.mark.parametrize(
+    ("seed", "name", "model"),
+    [(1143, "true", TRUE), (1144, "effect 1.1 times", Weibull(effect=0.825)), (1145, "load", Weibull(other=0.08))],
+)
+def test_the_limit_keeps_the_level_and_power_of_the_poisson_process(seed, name, model, monkeypatch):
+    """Just above 1,000 expected failures. The two differ only in the critical value, which one sample gives for all."""
+    rng, fit = np.random.default_rng(seed), forms.FORMS["a model, with three covariates"]
+    test = fit(CalibrationGOF(n_resamples=19_999, random_state=0), rng, 1600, model)
+    limit = test.test()
+    monkeypatch.setattr(scores, "LIMIT_FROM", np.inf)
+    full = test.test()
+    assert "large-sample" in limit.basis
+    assert "large-sample" not in full.basis
+    values = np.array([fit(test, rng, 1600, model)._fitted.scores.observed.evidence()[0] for _ in range(1500)])
+    by_limit, in_full = (np.mean(values > result.critical_values[1]) for result in (limit, full))
+    print(f"{name}: {by_limit:.1%} by the limit, {in_full:.1%} in full")
+    assert 0.03 <= by_limit <= 0.07 if model is TRUE else by_limit >= 0.95 * in_full > 0.2
+
+
+@pytest.mark.parametrize(
+    ("seed", "library", "period"),
+    [
+        (1150, "scikit-survival", 0.25),
+        (1151, "lifelines", 0.25),
+        (1152, "statsmodels", 0.25),
+        (1153, "statsmodels", None),  # Without ties, the three libraries give the same model.
+    ],
+)
 def test_a_right_cox_model_trained_on_30_times_the_test_set(seed, library, period):
     def draw(rng, n):
         X, y = forms.draw(rng, n)
@@ -93,8 +122,6 @@ def test_a_right_cox_model_trained_on_30_times_the_test_set(seed, library, perio
         cox = pytest.importorskip("sksurv.linear_model").CoxPHSurvivalAnalysis()
         return cox.fit(X, y[["event", "time"]].to_records(index=False))
 
-    if period is None and library != "scikit-survival":
-        pytest.skip("without ties, the three libraries give the same model")
     models = (model for k in range(40) for model in [train(*draw(np.random.default_rng([seed, k]), 3000))] * 25)
     found = rate(f"{library}, {period}", lambda test, rng: test.fit_model(next(models), *draw(rng, 100)), 1000, seed)
     assert found <= 0.08
@@ -111,12 +138,12 @@ def test_a_left_out_covariate_and_an_overstated_coefficient_are_detected():
     def overstated(test, rng):
         return test.fit_model(Weibull(effect=1.75 * 0.5), *forms.draw(rng, 300, truth=Weibull(effect=0.5)))
 
-    assert rate("left out", left_out, 300, 160) >= 0.9
-    assert rate("1.75 times too large", overstated, 300, 161) >= 0.9
+    assert rate("left out", left_out, 300, 1160) >= 0.9
+    assert rate("1.75 times too large", overstated, 300, 1161) >= 0.9
 
 
 @pytest.mark.parametrize(
-    ("seed", "gap", "hazard"), [(170, 0.03, 1.085), (171, 0.05, 1.146), (172, 0.1, 1.313), (173, 0.17, 1.594)]
+    ("seed", "gap", "hazard"), [(1170, 0.03, 1.085), (1171, 0.05, 1.146), (1172, 0.1, 1.313), (1173, 0.17, 1.594)]
 )
 def test_a_tolerance_of_5_points_with_3000_units(seed, gap, hazard):
     chances, covered = np.linspace(0, 1, 9999), []
@@ -133,16 +160,16 @@ def test_a_tolerance_of_5_points_with_3000_units(seed, gap, hazard):
     assert found <= 0.05 if gap <= 0.05 else found >= (0.95 if gap == 0.17 else 0.5)
 
 
-@pytest.mark.parametrize("form", ["a model", "20 steps"])
+@pytest.mark.parametrize("form", ["one probability a unit", "20 steps"])
 def test_the_power_against_a_hazard_that_is_too_high(form):
-    assert rate(form, lambda test, rng: forms.FORMS[form](test, rng, 200, Weibull(hazard=1.3)), 1000, 180) >= 0.77
+    assert rate(form, lambda test, rng: forms.FORMS[form](test, rng, 200, Weibull(hazard=1.3)), 2000, 1180) >= 0.77
 
 
 @pytest.mark.filterwarnings("ignore")  # SurvivalEVAL's own.
 def test_the_power_beside_d_calibration():
-    """SurvivalEVAL needs PyTorch, so it is installed only for this: see docs/reference/pipelines.md."""
+    """SurvivalEVAL needs PyTorch, so it is installed only for this: see docs/evidence/calibration.md."""
     module = pytest.importorskip("SurvivalEVAL.evaluations.calibration.distributional.distribution_calibration")
-    rng, rejected = np.random.default_rng(180), []
+    rng, rejected = np.random.default_rng(1181), []
     test = CalibrationGOF(n_resamples=999, random_state=rng)
     for model in (TRUE, Weibull(hazard=1.3)):
         for _ in range(1000):
