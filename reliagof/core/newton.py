@@ -34,6 +34,7 @@ def climb(
     fixed: Sequence[int] = (),
     positive: Sequence[int] = (),
     tolerance: float = 1e-12,
+    rounds: int | None = None,
 ) -> Peaks:
     """Newton's method, with shorter steps in the rows whose height fell.
 
@@ -50,6 +51,8 @@ def climb(
     tolerance
         A row takes its last step once the gradient times that step is below this. What then remains, in standard
         errors, is of the same order.
+    rounds
+        For ground that may have no top: give up after so many, and return where every row stood, on a peak or not.
     """
     size, width = start.shape
     free = [k for k in range(width) if k not in fixed]
@@ -70,10 +73,13 @@ def climb(
     peaks = Peaks(np.full(start.shape, np.nan), np.full(size, np.nan))
     with np.errstate(all="ignore"):
         rows, length, state = np.arange(size), np.ones(size), survey(start, data)
-        for _ in range(MAX_ROUNDS):
+        for _ in range(rounds or MAX_ROUNDS):
             gain = state[:, 1]
             settled = (gain >= 0) & (gain < tolerance)
             going = (np.abs(gain) >= tolerance) & (length > 1e-30)
+            if rounds:
+                peaks.points[rows], peaks.heights[rows] = state[:, 2 : 2 + width], state[:, 0]
+                settled[:] = False
             if not going.all():
                 done = state[settled]
                 peaks.points[rows[settled]] = done[:, 2 : 2 + width] + done[:, 2 + width :]
@@ -109,19 +115,23 @@ def ascent(gradient: FloatArray, information: FloatArray) -> tuple[FloatArray, B
     return step.T, concave
 
 
-def differences(height: Callable[[FloatArray], FloatArray], points: FloatArray, axes: FloatArray) -> Slopes:
-    """Slopes by central differences along the columns of `axes`, shape (rows, p, p): changes that would matter."""
-    center, width = height(points), points.shape[1]
+def differences(
+    height: Callable[[FloatArray], FloatArray], points: FloatArray, axes: FloatArray, *, at_once: bool = False
+) -> Slopes:
+    """Slopes by central differences along the columns of `axes`, shape (rows, p, p): changes that would matter.
 
-    def along(move: FloatArray) -> tuple[FloatArray, FloatArray]:
-        ahead, behind = (height(points + sign * _DIFFERENCE * move) - center for sign in (1, -1))
-        return (ahead - behind) / (2 * _DIFFERENCE), -(ahead + behind) / _DIFFERENCE**2
-
-    gradient, information = np.empty(points.shape), np.empty(axes.shape)
-    for k in range(width):
-        gradient[:, k], information[:, k, k] = along(axes[:, :, k])
-    for j, k in combinations(range(width), 2):
-        crossed = along(axes[:, :, j] + axes[:, :, k])[1] - information[:, j, j] - information[:, k, k]
-        information[:, j, k] = information[:, k, j] = crossed / 2
+    `height` takes points of shape (rows, p), or if `at_once` all that are needed, with shape (moves, rows, p).
+    """
+    width, moves = points.shape[1], axes.transpose(2, 0, 1)
+    first, second = np.array(list(combinations(range(width), 2)), dtype=int).reshape(-1, 2).T
+    moves = _DIFFERENCE * np.concatenate([moves, moves[first] + moves[second]])
+    around = np.concatenate([points[None], points + moves, points - moves])
+    heights = height(around) if at_once else np.array([height(each) for each in around])
+    center = heights[0]
+    ahead, behind = (heights[1:] - center).reshape(2, len(moves), -1).mT
+    gradient, bends = (ahead - behind)[:, :width] / (2 * _DIFFERENCE), -(ahead + behind) / _DIFFERENCE**2
+    information = bends[:, :width, None] * np.eye(width)
+    crossed = (bends[:, width:] - bends[:, first] - bends[:, second]) / 2
+    information[:, first, second] = information[:, second, first] = crossed
     back = np.linalg.inv(axes)
     return Slopes(center, np.einsum("rk,rkp->rp", gradient, back), back.mT @ information @ back)
