@@ -80,8 +80,7 @@ def _write(args: argparse.Namespace, outcome: Any, choices: Any, data: Any, comp
 def _show(args: argparse.Namespace, outcome: Any, data: Any, comparisons: dict[str, Any]) -> None:
     notes = list(data.attrs.get("notes", ()))
     if args.json:
-        records = {name: ranking.as_records(table) for name, table in comparisons.items()}
-        ranked = {"comparison": records.get("", records)} if records else {}
+        ranked = ranking.as_json(comparisons)
         print(json.dumps(outcome.to_dict() | {"file_notes": notes} | ranked, indent=2, allow_nan=False))
         return
     parts = [] if args.by is None else [choice.summary(name) for name, choice in outcome.by_name.items()]

@@ -91,7 +91,8 @@ def judge(model: Model, args: argparse.Namespace, data: Any, **settings: Any) ->
     try:
         if args.compare:
             models = {"": estimator} if args.by is None else outcome.models
-            comparisons = {name: fitted.compare() for name, fitted in models.items()}
+            with warnings.catch_warnings(action="ignore", category=GOFWarning):  # The tables carry them.
+                comparisons = {name: fitted.compare() for name, fitted in models.items()}
         outputs.write(args, estimator, outcome, data, comparisons)
     finally:  # A full disk must not cost the verdict, nor a closed pipe the files.
         _show(outcome, list(data.attrs.get("notes", ())), comparisons, as_json=args.json)
@@ -125,8 +126,7 @@ def _resamples(text: str) -> int | str:
 def _show(outcome: Any, file_notes: list[str], comparisons: dict[str, Any], *, as_json: bool) -> None:
     """`comparisons` has one ranking under the name "", or one under each group's name."""
     if as_json:
-        records = {name: ranking.as_records(table) for name, table in comparisons.items()}
-        ranked = {"comparison": records.get("", records)} if records else {}
+        ranked = ranking.as_json(comparisons)
         print(json.dumps(outcome.to_dict() | {"file_notes": file_notes} | ranked, indent=2, allow_nan=False))
     else:
         ranks = ["\n" + f"{name}\n{ranking.as_text(table)}".lstrip("\n") for name, table in comparisons.items()]

@@ -3,18 +3,16 @@
 import math
 import warnings
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
 from reliagof.comparison.choice import Candidate, Choice
 from reliagof.comparison.lifetimes import shortage
-from reliagof.comparison.table import TIED_GAP, aicc
-from reliagof.core.arrays import FloatArray
+from reliagof.comparison.steps import ON_STEPS, best_height, is_coarse, steps_that_matter
+from reliagof.comparison.table import aicc
 from reliagof.core.estimator import Resamples
 from reliagof.core.options import number
 from reliagof.core.parallel import Verbose
@@ -23,8 +21,8 @@ from reliagof.exceptions import GOFWarning, warn
 from reliagof.lifetimes.estimator import LifetimeGOF
 from reliagof.lifetimes.estimators import GammaGOF, LogLogisticGOF, LognormalGOF, NormalGOF, Weibull3GOF
 from reliagof.lifetimes.exponential.estimator import ExponentialGOF
-from reliagof.lifetimes.readings import SHIFTS
 from reliagof.lifetimes.weibull.estimator import GumbelGOF, WeibullGOF
+from reliagof.samples.lifetimes import Lifetimes
 
 ESTIMATORS: dict[str, type[LifetimeGOF]] = {
     "exponential": ExponentialGOF,
@@ -37,12 +35,6 @@ ESTIMATORS: dict[str, type[LifetimeGOF]] = {
     "weibull3": Weibull3GOF,
 }
 """By the names of their sub-commands."""
-
-_DATA_ERRORS = (ValueError, ArithmeticError)
-_ON_STEPS = (
-    "The times are rounded too coarsely to be ranked as exact, so each law's AICc is that of the steps in which they "
-    "fell, in the direction of rounding that suits it best."
-)
 
 
 def identify(
@@ -119,13 +111,10 @@ def choose(
         models = [row.model for row in rows if row.model is not None]
         if not models:  # Then the fault is in the data or the settings, and the simplest law has the plainest reason.
             raise ValueError(rows[0].error)
-        scores = np.array([_aicc(row.model, row.model.llf_) if row.model is not None else np.nan for row in rows])
-        remarks = []
-        if any(map(_is_coarse, models)):
-            rounded = np.array([_aicc_of_steps(row.model, data) if row.model is not None else np.nan for row in rows])
-            if (np.abs(_gaps(rounded) - _gaps(scores)) > TIED_GAP + _gaps(rounded) / 10).any():
-                scores, remarks = rounded, [_ON_STEPS]
-    rows = [replace(row, gap=float(gap)) for row, gap in zip(rows, _gaps(scores), strict=True)]
+        coarse = next((model._lifetime_fit for model in models if is_coarse(model._lifetime_fit)), None)
+        steps = steps_that_matter(coarse) if coarse else []
+    scores, remarks = np.array([_aicc(row.model, steps) for row in rows]), [ON_STEPS] * bool(steps)
+    rows = [replace(row, gap=float(gap)) for row, gap in zip(rows, scores - np.fmin.reduce(scores), strict=True)]
     return Choice(sorted(rows, key=Candidate.standing), share, alpha, confidence, settings["random_state"], remarks)
 
 
@@ -148,29 +137,11 @@ def _examine(
         if reason := next(filter(None, (each.uninformative for each in model._fitted.readings_for(True))), None):
             return replace(row, error=reason)
         return replace(row, result=model.test(alpha))
-    except _DATA_ERRORS as error:
+    except (ValueError, ArithmeticError) as error:
         return replace(row, error=str(error))
 
 
-def _is_coarse(model: LifetimeGOF) -> bool:
-    """Whether the law was fitted to the times as written, but has to be tested on the steps that they stand for."""
-    own = model._lifetime_fit
-    return bool(own.lifetimes.exact.any()) and any(reading.kind != own.kind for reading in own.readings_for(True))
-
-
-def _aicc(model: LifetimeGOF, llf: float) -> float:
-    own = model._lifetime_fit
-    return math.nan if shortage(own.lifetimes, own.law.n_params) else aicc(llf, own.law.n_params, own.n_obs)
-
-
-def _aicc_of_steps(model: LifetimeGOF, data: dict[str, Any]) -> float:
-    """Every direction of rounding gives the chance of the same written values, so the best may stand for the law."""
-    heights = []
-    for direction in SHIFTS:
-        with suppress(*_DATA_ERRORS):
-            heights.append(clone(model).set_params(rounding=direction).fit(**data).llf_)
-    return _aicc(model, max(heights, default=math.nan))
-
-
-def _gaps(scores: FloatArray) -> FloatArray:
-    return scores - np.fmin.reduce(scores)
+def _aicc(model: LifetimeGOF | None, steps: Sequence[Lifetimes]) -> float:
+    if model is None or shortage((own := model._lifetime_fit).lifetimes, own.law.n_params):
+        return math.nan
+    return aicc(best_height(own.law, steps) if steps else own.llf, own.law.n_params, own.n_obs)

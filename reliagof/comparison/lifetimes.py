@@ -1,67 +1,67 @@
 """The laws of lifetimes, under any censoring."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from reliagof.comparison import generalized, laws, pairs
-from reliagof.comparison.sample import Law, LogSample
-from reliagof.comparison.search import fit_generalized, fit_pair, fit_simple
-from reliagof.comparison.table import FAILED, FITTED, Fit, Row, attempt
+from reliagof.comparison.search import Search
+from reliagof.comparison.table import BOUNDARY, FAILED, FITTED, Fit, Row, attempt
 from reliagof.lifetimes.field import FieldHypothesis
-from reliagof.lifetimes.laws.extreme_value import Exponential, Weibull
-from reliagof.lifetimes.ordered import OrderedHypothesis
+from reliagof.lifetimes.hypothesis import LifetimeHypothesis
+from reliagof.lifetimes.laws.base import Law
+from reliagof.lifetimes.laws.burr import Burr
+from reliagof.lifetimes.laws.competing import AdditiveWeibull, CompetingRisks
+from reliagof.lifetimes.laws.exponentiated import ExponentiatedWeibull
+from reliagof.lifetimes.laws.extension import Extension, Pair
+from reliagof.lifetimes.laws.extreme_value import Exponential, Gumbel, Weibull
+from reliagof.lifetimes.laws.gamma import Gamma
+from reliagof.lifetimes.laws.generalized_gamma import GeneralizedGamma
+from reliagof.lifetimes.laws.limited import LimitedFailure
+from reliagof.lifetimes.laws.local_threshold import LocalThreshold
+from reliagof.lifetimes.laws.logistic import LogLogistic
+from reliagof.lifetimes.laws.marshall_olkin import MarshallOlkin
+from reliagof.lifetimes.laws.mixture import Mixture
+from reliagof.lifetimes.laws.modified import ModifiedWeibull
+from reliagof.lifetimes.laws.normal import Lognormal, Normal
+from reliagof.lifetimes.laws.power_generalized import PowerGeneralizedWeibull
 from reliagof.samples.lifetimes import Lifetimes
 
-LAWS: tuple[type[Law], ...] = (
-    laws.Lognormal,
-    laws.Gamma,
-    laws.LogLogistic,
-    generalized.ThresholdWeibull,
-    generalized.ExponentiatedWeibull,
-    generalized.GeneralizedGamma,
-    generalized.ModifiedWeibull,
-    generalized.PowerGeneralizedWeibull,
-    generalized.Burr,
-    generalized.MarshallOlkin,
-    pairs.AdditiveWeibull,
-    pairs.CompetingRisks,
-    pairs.Mixture,
+LAWS: tuple[Law, ...] = (
+    *(Lognormal(), Gamma(), LogLogistic(), Normal(), Gumbel()),
+    *(LocalThreshold(), ExponentiatedWeibull(), GeneralizedGamma(), ModifiedWeibull(), PowerGeneralizedWeibull()),
+    *(Burr(), MarshallOlkin(), LimitedFailure(), AdditiveWeibull(), CompetingRisks(), Mixture()),
 )
+"""Beside the exponential and Weibull laws."""
 
 
-def compare_lifetimes(own: OrderedHypothesis | FieldHypothesis) -> Iterator[Row]:
-    lifetimes = own.lifetimes
-
-    def exponential() -> Fit:
-        return Fit.of(own if own.model == "exponential" else FieldHypothesis(lifetimes, Exponential()))
-
-    def weibull() -> Fit:
-        return Fit.of(own if own.model == "Weibull" else FieldHypothesis(lifetimes, Weibull()))
-
-    if own.model not in ("exponential", "Weibull"):
-        yield Row(own.model, own.law.n_params, Fit.of(own))
-    yield attempt("exponential", 1, exponential)
-    yield (base := attempt("Weibull", 2, weibull))
-    if base.fit.status != FITTED:
-        unfitted = Fit(FAILED, "The data do not determine even the two parameters of the Weibull law.")
-        yield from (Row(law.name, law.n_params, unfitted) for law in LAWS)
-        return
-    sample = LogSample.of(lifetimes, **base.fit.estimates)
-    for law in LAWS:
-        yield attempt(law.name, law.n_params, partial(_fit, law(sample), base.fit, lifetimes))
+def compare_lifetimes(own: LifetimeHypothesis, steps: Sequence[Lifetimes]) -> Iterable[Row]:
+    """Of the estimator's own lifetimes; or if there are `steps`, of whichever among them suits each law best."""
+    if not steps:
+        return _rows(own, own.lifetimes)
+    choices = zip(*(_rows(own, lifetimes) for lifetimes in steps), strict=True)
+    return [max(rows, key=lambda row: np.nan_to_num(row.fit.llf, nan=-np.inf)) for rows in choices]
 
 
-def _fit(law: Law, weibull: Fit, lifetimes: Lifetimes) -> Fit:
-    if cause := shortage(lifetimes, law.n_params):
-        return Fit(FAILED, cause)
-    if isinstance(law, pairs.Pair):
-        return fit_pair(law, weibull)
-    if isinstance(law, generalized.Generalized):
-        return fit_generalized(law, weibull)
-    assert isinstance(law, laws.SimpleLaw)
-    return fit_simple(law)
+def _rows(own: LifetimeHypothesis, lifetimes: Lifetimes) -> Iterator[Row]:
+    def fit(law: Law) -> Fit:
+        if isinstance(law, Extension | Pair):
+            if weibull.fit.status != FITTED:
+                return Fit(FAILED, "The data do not determine even the two parameters of the Weibull law.")
+            cause = shortage(lifetimes, law.n_params)
+            return Fit(FAILED, cause) if cause else Search(law, lifetimes, weibull.fit).fit()
+        fitted = own if law.name == own.model and lifetimes is own.lifetimes else FieldHypothesis(lifetimes, law)
+        if np.inf in fitted.params.values():
+            return Fit(BOUNDARY, "There is no maximum: no unit has failed.")
+        return Fit.of(fitted)
+
+    weibull = attempt("Weibull", 2, partial(fit, Weibull()))
+    first, *others = (attempt(law.name, law.n_params, partial(fit, law)) for law in (Exponential(), *LAWS))
+    yield from (first, weibull, *others)
+    if own.model == LocalThreshold.name:  # Its estimate is not the likelihood's local maximum.
+        yield attempt(f"{own.model}, by spacings", 3, partial(fit, own.law))
+    elif own.model not in (row.model for row in (first, weibull, *others)):
+        yield attempt(own.model, own.law.n_params, partial(fit, own.law))
 
 
 def shortage(lifetimes: Lifetimes, k: int) -> str:

@@ -186,6 +186,7 @@ class BaseGOF(Refittable):
             A row for each `model`, with `n_params`, `log_likelihood`, `aicc`, `bic`, their gaps from the best
             `delta_aicc` and `delta_bic`, a `status` ("fitted", "at a boundary", "unbounded" or "failed") with its
             `cause`, and dicts of `estimates` and `standard_errors`. A model without a maximum has no figures.
+            ``attrs["warnings"]`` keeps what was warned of, such as too few failures for AICc.
 
         Examples
         --------

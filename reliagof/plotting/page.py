@@ -165,7 +165,8 @@ def _comparison(table: pd.DataFrame, whose: str = "") -> list[str]:
         rows.append([row.model, row.n_params, *figures, ". ".join(filter(None, [estimates, cause]))])
     header = ["Model", "Parameters", "Log-likelihood", "ΔAICc", "ΔBIC", "Estimates ± standard errors"]
     advice = "Best first. A gap under 2 means little, and one over 10 is decisive. The best may still fit badly."
-    return [_tag("h2", f"Other models{whose}"), _tag("p", advice), _table(rows, header, "ranking")]
+    warnings = _list(f"Warning: {text}" for text in table.attrs.get("warnings", ()))
+    return [_tag("h2", f"Other models{whose}"), _tag("p", advice), warnings, _table(rows, header, "ranking")]
 
 
 def _estimate(name: str, value: float, error: float) -> str:

@@ -90,3 +90,14 @@ def test_bad_flags_are_refused(run, flags, cause):
     code, text, error = run("aarset.csv", *flags)
     assert (code, text) == (2, "")
     assert cause in error
+
+
+def test_a_ranking_says_in_every_form_that_aicc_is_unreliable(run, capsys):
+    Path("four.csv").write_text("time\n410\n530\n600\n720\n")
+    command = ["weibull", "four.csv", "--compare", *QUICK[:4]]
+    main([*command, "--report", "four.html"])
+    text, error = capsys.readouterr()
+    assert ("Warning: AICc is unreliable" in text, error) == (True, "")
+    assert any("AICc is unreliable" in piece for piece in Page("four.html").pieces)
+    main([*command, "--json"])
+    assert "AICc is unreliable" in json.loads(capsys.readouterr()[0])["comparison_warnings"][0]

@@ -39,6 +39,8 @@ LAWS = {
     "lognormal": lambda scale, sigma: stats.lognorm(sigma, scale=scale),
     "gamma": lambda scale, shape: stats.gamma(shape, scale=scale),
     "log-logistic": lambda scale, shape: stats.fisk(shape, scale=scale),
+    "normal": lambda mean, sd: stats.norm(mean, sd),
+    "Gumbel": lambda location, scale: stats.gumbel_l(location, scale),
     "three-parameter Weibull": lambda scale, shape, threshold: stats.weibull_min(shape, threshold, scale),
     "exponentiated Weibull": lambda scale, shape, theta: stats.exponweib(theta, shape, scale=scale),
     "generalized gamma": lambda scale, shape, k: stats.gengamma(k, shape, scale=scale),
@@ -49,18 +51,22 @@ LAWS = {
     ),
     "additive Weibull": lambda scale, shape, rate: FromHazard(lambda t: rate * t + (t / scale) ** shape),
     "Marshall-Olkin Weibull": _marshall_olkin,
+    "limited-failure Weibull": lambda scale, shape, share: FromHazard(
+        lambda t: -np.log(1 - share + share * np.exp(-((t / scale) ** shape)))
+    ),
     "two competing Weibulls": _competing,
     "two-Weibull mixture": _mixture,
 }
 
 
 def log_likelihood(name, params, data):
-    """Of a table with lower, upper and quantity."""
+    """Of a table with lower, upper, quantity and perhaps entry."""
     law, (lower, upper, quantity) = LAWS[name](**params), data[["lower", "upper", "quantity"]].to_numpy().T
     exact = lower == upper
     with np.errstate(all="ignore"):
         before, after = (np.select([t == 0, t == np.inf], [1.0, 0.0], law.sf(t)) for t in (lower, upper))
-        return quantity[exact] @ np.log(law.pdf(lower[exact])) + quantity[~exact] @ np.log((before - after)[~exact])
+        exits = quantity[exact] @ np.log(law.pdf(lower[exact])) + quantity[~exact] @ np.log((before - after)[~exact])
+        return exits - (quantity @ np.log(law.sf(data["entry"].to_numpy())) if "entry" in data else 0)
 
 
 def draw(name, params, n, rng):
@@ -74,6 +80,11 @@ def draw(name, params, n, rng):
 def observe(times, scheme, rng):
     """The times as a table of intervals."""
     lower, upper = times, times
+    if scheme == "late":  # Every unit enters late, and is watched for one and the same while.
+        entries = rng.choice(np.quantile(times, np.linspace(0.001, 0.7, 30)), len(times))
+        stops = entries + np.quantile(times, 0.8)
+        table = pd.DataFrame({"lower": np.minimum(times, stops), "upper": np.where(times <= stops, times, np.inf)})
+        return table.assign(entry=entries, quantity=1)[times > entries]
     if scheme in ("right", "mixed"):
         stops = rng.uniform(0, 3 * np.quantile(times, 0.9), len(times))
         lower, upper = np.minimum(times, stops), np.where(times <= stops, times, np.inf)

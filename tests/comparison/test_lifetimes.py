@@ -1,4 +1,5 @@
 from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from reliagof import ExponentialGOF, WeibullGOF, datasets
-from reliagof.comparison import lifetimes, sample
+import reliagof
+from reliagof import ExponentialGOF, GOFWarning, WeibullGOF, datasets
+from reliagof.comparison import lifetimes, surface
 from tests.comparison import plain
 
 TRUTHS = {
@@ -30,6 +32,10 @@ TRUTHS = {
 
 def compare(data, estimator=None):
     return (estimator or WeibullGOF()).fit(data).compare().set_index("model")
+
+
+def case(name):
+    return reliagof.read(Path(__file__).parent / "data" / f"{name}.csv", kind="lifetimes")
 
 
 @cache
@@ -66,7 +72,7 @@ def test_the_table_is_ranked_by_its_own_formulas():
     assert ((table["cause"] == "") == (table["status"] == "fitted")).all()
 
 
-@pytest.mark.parametrize("scheme", ["mixed", "grouped"])
+@pytest.mark.parametrize("scheme", ["mixed", "grouped", "late"])
 @pytest.mark.parametrize("name", TRUTHS)
 def test_each_law_is_recovered_at_a_maximum_of_its_plain_likelihood(name, scheme, only):
     only(name)
@@ -76,7 +82,10 @@ def test_each_law_is_recovered_at_a_maximum_of_its_plain_likelihood(name, scheme
     estimates, errors = pd.Series(row["estimates"]), pd.Series(row["standard_errors"])
     likelihood = partial(plain.log_likelihood, name, data=data)
     assert row["status"] == "fitted"
-    assert (abs(estimates - pd.Series(truth)) < 4 * errors).all()
+    if (name, scheme) == ("Marshall-Olkin Weibull", "late"):  # A second peak, at a large a, is higher than the truth's.
+        assert row["log_likelihood"] > plain.polish(likelihood, truth) + 0.01
+    else:
+        assert (abs(estimates - pd.Series(truth)) < 4 * errors).all()
     assert row["log_likelihood"] == pytest.approx(likelihood(row["estimates"]), abs=1e-6)
     assert row["log_likelihood"] > likelihood(truth)
     gradient, covariance = plain.derivatives(likelihood, row["estimates"])
@@ -112,6 +121,101 @@ def test_the_estimators_own_fit_is_a_row_and_the_others_do_not_depend_on_it(esti
     other = (ExponentialGOF if row == "Weibull" else WeibullGOF)(resolution=estimator.resolution)
     expected = compare(datasets.load(name), other)["log_likelihood"]
     np.testing.assert_allclose(table.loc[expected.index, "log_likelihood"], expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "name", ["LognormalGOF", "LogLogisticGOF", "GammaGOF", "NormalGOF", "GumbelGOF", "Weibull3GOF"]
+)
+@pytest.mark.parametrize(
+    ("data", "options"), [("late_entry", {}), ("threshold_lives", {"rounding": "up", "resolution": 50})]
+)
+def test_every_laws_estimator_gives_the_same_table(name, data, options, only):
+    only("lognormal", "log-logistic", "gamma", "normal", "Gumbel", "three-parameter Weibull")
+    estimator = getattr(reliagof, name)(**options)
+    table, expected = compare(case(data), estimator), compare(case(data), WeibullGOF(**options))
+    own = estimator._fitted.model + ", by spacings" * (name == "Weibull3GOF")
+    assert table.loc[own, "log_likelihood"] == estimator.llf_
+    assert table.loc[own, "estimates"] == estimator.params_.to_dict()
+    assert set(table.index) == {own, *expected.index}
+    np.testing.assert_allclose(table.loc[expected.index, "log_likelihood"], expected["log_likelihood"], rtol=1e-9)
+
+
+def test_late_entry_is_allowed_for_in_every_row():
+    data = case("late_entry")
+    table = compare(data)
+    assert table.loc["Weibull", "log_likelihood"] == pytest.approx(-184.453, abs=1e-3)
+    intervals = data.assign(lower=data["time"], upper=data["time"].where(data["event"] == 1, np.inf), quantity=1)
+    for name, row in table[table["status"] == "fitted"].iterrows():
+        likelihood = partial(plain.log_likelihood, name, data=intervals)
+        assert row["log_likelihood"] == pytest.approx(likelihood(row["estimates"]), abs=1e-8)
+        assert plain.polish(likelihood, row["estimates"]) < row["log_likelihood"] + 1e-6
+
+
+def test_a_known_shape_is_a_row_of_one_parameter_even_without_failures():
+    data = {"time": [900.0, 1500, 2000], "event": [1, 1, 0], "quantity": [1, 1, 10]}
+    row = compare(data, WeibullGOF(shape=2.5)).loc["known-shape Weibull"]
+    assert row["n_params"] == 1
+    assert row["estimates"]["scale"] == pytest.approx(((900**2.5 + 1500**2.5 + 10 * 2000**2.5) / 2) ** 0.4)
+    table = compare(data | {"event": [0, 0, 0]}, WeibullGOF(shape=2.5))
+    assert table["aicc"].isna().all()
+    assert "no unit has failed" in table.loc["known-shape Weibull", "cause"]
+
+
+def test_a_weak_subpopulation_is_found():
+    table = compare(case("weak_subpopulation"))
+    first = table.iloc[0]
+    assert (first.name, table.attrs["warnings"]) == ("limited-failure Weibull", ())
+    assert first["estimates"] == pytest.approx({"share": 0.0210, "scale": 84.5410, "shape": 1.33231}, rel=1e-5)
+    assert first["log_likelihood"] == pytest.approx(-426.182, abs=1e-3)
+
+
+@pytest.mark.parametrize("scheme", ["right", "mixed", "late"])
+@pytest.mark.parametrize("share", [0.02, 0.9])
+def test_the_share_that_can_fail_is_recovered(share, scheme, only):
+    name, truth, rng = "limited-failure Weibull", {"scale": 3, "shape": 1.5, "share": share}, np.random.default_rng(2)
+    only(name)
+    data = plain.observe(3 * rng.weibull(1.5, 400), scheme, rng)
+    sound = {"lower": 9.0, "upper": np.inf, "quantity": round(400 * (1 - share) / share)}
+    data = pd.concat([data, pd.DataFrame([sound | ({"entry": 0.5} if scheme == "late" else {})])])
+    row, likelihood = compare(data).loc[name], partial(plain.log_likelihood, name, data=data)
+    assert row["log_likelihood"] == pytest.approx(likelihood(row["estimates"]), abs=1e-6)
+    assert row["log_likelihood"] == pytest.approx(plain.polish(likelihood, truth), abs=1e-3)
+    covariance = plain.derivatives(likelihood, row["estimates"])[1]
+    errors = pd.Series(row["estimates"]) * np.sqrt(np.diag(covariance))
+    np.testing.assert_allclose(pd.Series(row["standard_errors"]), errors, rtol=5e-3)
+
+
+def test_the_share_is_1_if_all_have_failed_and_below_it_if_one_of_a_million_outlives_the_rest_by_far(only):
+    only(name := "limited-failure Weibull")
+    row = compared("aarset").loc[name]
+    assert (row["status"], row["estimates"]["share"]) == ("at a boundary", 1)
+    times = stats.weibull_min(2).ppf((np.arange(100) + 0.5) / 100)
+    data = {"time": [*times, 30], "event": [1] * 100 + [0], "quantity": [10**4] * 100 + [1]}
+    share = compare(data, WeibullGOF(resolution=0)).loc[name, "estimates"]["share"]
+    assert 1 - share == pytest.approx(1e-6, rel=0.01)
+
+
+def test_aicc_is_called_unreliable_with_few_failures_however_many_units():
+    with pytest.warns(GOFWarning, match="AICc is unreliable with so few failures: the data have 4"):
+        table = compare(case("four_lives"))
+    assert list(table.loc[["Weibull", "exponential"], "log_likelihood"]) == pytest.approx([-24.259, -29.3], abs=0.05)
+    fleet = {"time": [3.0, 5, 8, 9], "event": [1, 1, 1, 0], "quantity": [1, 1, 1, 5000]}
+    assert "the data have 3" in compare(fleet).attrs["warnings"][0]
+    assert compared("aarset").attrs["warnings"] == ()
+
+
+def test_coarse_times_are_ranked_by_the_chances_of_their_steps(only):
+    only("lognormal", "Burr XII")
+    months = np.ceil(4 * np.random.default_rng(0).weibull(1.2, 1500))
+    assert compare(months, WeibullGOF(resolution=0)).index[0] == "lognormal"
+    with pytest.warns(GOFWarning, match="rounded too coarsely"):
+        table = compare(months)
+    values, counts = np.unique(months, return_counts=True)
+    steps = pd.DataFrame({"lower": values - 1, "upper": values, "quantity": counts})
+    best = plain.polish(partial(plain.log_likelihood, "Weibull", data=steps), {"scale": 4, "shape": 1.2})
+    assert table.index[0] == "Weibull"
+    assert table.loc["Weibull", "log_likelihood"] == pytest.approx(best, abs=1e-3)
+    assert compare(months, WeibullGOF(rounding="up")).attrs["warnings"] == ()
 
 
 def test_a_threshold_that_runs_to_the_first_failure_is_not_ranked():
@@ -163,7 +267,10 @@ def test_any_unit_of_time(factor):
     np.testing.assert_allclose(actual["log_likelihood"], expected["log_likelihood"] - 50 * np.log(factor))
     for column in ("estimates", "standard_errors"):
         for found, wanted in zip(actual[column], expected[column], strict=True):
-            scaled = {k: v * factor ** (k.startswith("scale") - (k == "rate")) for k, v in wanted.items()}
+            scaled = {
+                k: v * factor ** (k.startswith(("scale", "mean", "sd", "location")) - (k == "rate"))
+                for k, v in wanted.items()
+            }
             assert found == pytest.approx(scaled, rel=1e-3, abs=0, nan_ok=True)
 
 
@@ -193,7 +300,7 @@ def test_searching_on_a_sketch_finds_what_searching_on_all_rows_does(monkeypatch
     rng = np.random.default_rng(3)
     data = plain.observe(rng.gamma(2, size=700), "right", rng)
     sketched = compare(data)
-    monkeypatch.setattr(sample, "_SKETCH_ROWS", 10**6)
+    monkeypatch.setattr(surface, "_SKETCH_ROWS", 10**6)
     pd.testing.assert_frame_equal(*(t[["delta_aicc", "status"]] for t in (sketched, compare(data))), atol=1e-4)
 
 
@@ -225,7 +332,7 @@ def test_any_lifetimes_give_a_sound_table(rows):
         [(time, time * ratio, units) for time, ratio, units in rows], columns=["lower", "upper", "quantity"]
     )
     try:
-        model = WeibullGOF().fit(data)
+        model = WeibullGOF(resolution=0).fit(data)
     except ValueError:
         return
     table = model.compare().set_index("model")
