@@ -15,6 +15,9 @@ from reliagof.core.options import integer, number
 from reliagof.power import alternatives
 from reliagof.power.alternatives.registry import Rng
 
+Write = Callable[[FloatArray], FloatArray]
+"""How times of failure are written down."""
+
 _SHARE = number(0, 1)
 _USAGE = {
     "type_ii": "type_ii(right=0.3) or type_ii(left=2,right=5)",
@@ -36,8 +39,8 @@ class TypeII:
             raise ValueError(f"Censoring {left + right} of n = {n} units leaves no failure.")
         return left, right
 
-    def observe(self, rng: Rng, times: FloatArray) -> Any:
-        left, right = self.counts(len(times))
+    def observe(self, rng: Rng, times: FloatArray, write: Write = np.asarray) -> Any:
+        (left, right), times = self.counts(len(times)), write(times)
         if not left + right:
             return times
         seen = np.sort(times)[left : len(times) - right]
@@ -53,9 +56,9 @@ class CensoringTimes:
 
     draw: Callable[[Rng, int], Any]
 
-    def observe(self, rng: Rng, times: FloatArray) -> Any:
+    def observe(self, rng: Rng, times: FloatArray, write: Write = np.asarray) -> Any:
         ends = self.draw(rng, len(times))
-        return pd.DataFrame({"time": np.minimum(times, ends), "event": times <= ends})
+        return pd.DataFrame({"time": np.where(times <= ends, write(times), ends), "event": times <= ends})
 
 
 Censoring = TypeII | CensoringTimes

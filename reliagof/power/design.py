@@ -1,19 +1,32 @@
 """One cell of a study: samples of one size from one distribution, as an estimator would be given them."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray
+from reliagof.core.arrays import BoolArray, FloatArray
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.seeds import Stream, generator
 from reliagof.lifetimes.estimator import LifetimeGOF
-from reliagof.power.alternatives.registry import COUNTS, LIFETIMES, Alternative, Rng
+from reliagof.power.alternatives.registry import COUNTS, HISTORIES, LIFETIMES, Alternative, Rng
 from reliagof.power.censoring import Censoring, TypeII, resolve_censoring
+from reliagof.samples.grids import find_grid
 
 _PILOT_SIZE = 100_000
+PROBE = 4096
+"""Among so many times, any grid that is coarse enough to matter leaves a tie."""
+_ROUNDINGS: dict[str | None, Callable[[FloatArray], FloatArray]] = {"up": np.ceil, "down": np.floor}
+
+
+def may_be_rounded(lives: FloatArray) -> BoolArray:
+    """For each row of sorted lifetimes, whether it has ties or lies on a grid."""
+    tied: BoolArray = (lives[:, 1:] == lives[:, :-1]).any(axis=1)
+    if lives.size >= PROBE and len(np.unique(lives.flat[:PROBE])) == PROBE:
+        return tied
+    return np.array([ties or bool(find_grid(row, np.ones_like(row))) for ties, row in zip(tied, lives, strict=True)])
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,7 @@ class Design:
     censoring: Censoring
     start: int = 0
     resolution: float | None = None
+    rounding: str | None = None
 
     @classmethod
     def build(cls, estimator: BaseGOF, alternative: Alternative, n: int, censoring: Any, seed: int) -> "Design":
@@ -41,13 +55,21 @@ class Design:
             return cls(alternative, n, seed, TypeII()).rows(generator(seed, Stream.SETUP), _PILOT_SIZE // n + 1).ravel()
 
         start = getattr(estimator, "start", 0) if alternative.kind == COUNTS else 0
-        return cls(
-            alternative, n, seed, resolve_censoring(censoring, pilot), start, getattr(estimator, "resolution", None)
-        )
+        step, rounding = getattr(estimator, "resolution", None), getattr(estimator, "rounding", None)
+        if rounding and not step and alternative.kind == LIFETIMES:
+            raise ValueError(f"To round the lifetimes {rounding!r}, a study needs the step: give it as resolution.")
+        if step and alternative.kind == HISTORIES:
+            raise ValueError("A study cannot round labelled histories. Leave resolution out, or give a function.")
+        step = step if step and of_lifetimes else None
+        return cls(alternative, n, seed, resolve_censoring(censoring, pilot), start, step, rounding)
 
-    def generator(self, block: int) -> Rng:
-        """Seeded by name, so that a cell's samples do not depend on what else is in the study."""
-        return generator(self.seed, Stream.ALTERNATIVES, zlib.crc32(self.alternative.name.encode()), self.n, block)
+    def generator(self, block: int | None) -> Rng:
+        """Seeded by name, so that a cell's samples do not depend on what else is in the study.
+
+        None gives samples that are in no block.
+        """
+        cell = zlib.crc32(self.alternative.name.encode()), self.n
+        return generator(self.seed, Stream.ALTERNATIVES, *cell, *([] if block is None else [block]))
 
     def is_ordered(self) -> bool:
         """Whether the samples are plain times, complete or type-II censored."""
@@ -66,10 +88,11 @@ class Design:
         if self.censoring == TypeII() and self.resolution is None:
             data = self._draw(rng, self.n)
             return data + self.start if self.start else data
-        times = self._one_sample_of_times(rng)
-        if self.resolution is not None:
-            times = np.round(times / self.resolution) * self.resolution
-        return self.censoring.observe(rng, times)
+        return self.censoring.observe(rng, self._one_sample_of_times(rng), self._write)
+
+    def _write(self, times: FloatArray) -> FloatArray:
+        step = self.resolution
+        return _ROUNDINGS.get(self.rounding, np.round)(times / step) * step if step else times
 
     def _draw(self, rng: Rng, size: Any) -> Any:
         with np.errstate(all="ignore"):  # A value that overflows makes a sample that is counted as refused.

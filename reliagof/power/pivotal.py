@@ -1,6 +1,5 @@
 """Tests whose null law depends on no parameter: one simulation serves every sample of a size."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,8 +17,8 @@ from reliagof.exceptions import UnsuitedTestError
 from reliagof.lifetimes.estimator import LifetimeGOF
 from reliagof.lifetimes.ordered import OrderedHypothesis
 from reliagof.power.censoring import TypeII
-from reliagof.power.design import Design
-from reliagof.power.separate import SeparateNulls
+from reliagof.power.design import Design, may_be_rounded
+from reliagof.power.separate import SeparateNulls, Tally
 
 
 def fit_template(estimator: BaseGOF, n: int, censoring: TypeII) -> BaseGOF | None:
@@ -57,9 +56,9 @@ class _Rule:
 class SharedNull:
     """Tests a block of samples as one batch, but for those that a test would take to be rounded."""
 
-    def __init__(self, template: BaseGOF, specs: Sequence[TestSpec], levels: FloatArray) -> None:
+    def __init__(self, template: BaseGOF, levels: FloatArray, separate: SeparateNulls) -> None:
         assert isinstance(template._fitted, OrderedHypothesis)
-        self._hypothesis = template._fitted
+        self._hypothesis, self._separate, self._n_resamples = template._fitted, separate, template._most_resamples
         self.rows = block_rows(self._hypothesis.n_obs)
         self._rules = [
             _Rule(
@@ -67,30 +66,23 @@ class SharedNull:
                 np.transpose([law.critical_values(level) for level in levels])[:, :, None],
                 law if isinstance(law.test, BoundCombination) else None,
             )
-            for law in calibrate(template, specs)
+            for law in calibrate(template, separate.specs)
         ]
-        enough = min(template._most_resamples, math.ceil(20 / levels[0]) - 1)
-        self._estimator = clone(template).set_params(n_resamples=enough)
-        self._separate = SeparateNulls(self._estimator, specs, levels)
         self._leaves = list(dict.fromkeys(leaf for rule in self._rules for leaf in rule.test.leaves))
 
-    def __call__(self, design: Design, block: int, count: int) -> tuple[IntArray, IntArray, str]:
-        """Each test's rejections at each level, the samples that it refused, and a reason for refusing."""
-        rng = design.generator(block)
+    def __call__(self, design: Design, block: int, count: int) -> Tally:
+        rng, sample = design.generator(block), self._hypothesis.sample
         lives = np.sort(design.rows(rng, count))
-        tied = np.flatnonzero((lives[:, 1:] == lives[:, :-1]).any(axis=1))
-        samples = ((row, design.censoring.observe(rng, lives[row])) for row in tied)
+        suspects = np.flatnonzero(may_be_rounded(lives[:, sample.n_left : design.n - sample.n_right]))
+        samples = ((row, design.censoring.observe(rng, lives[row])) for row in suspects)
         rounded = {row: sample for row, sample in samples if self._seems_rounded(sample)}
-        rejected, refused = self._test_together(np.delete(lives, list(rounded), axis=0) if rounded else lives)
-        reason = "The samples hold ties, zeros or infinite times."
-        if not rounded:
-            return rejected, refused, reason
-        more_rejected, more_refused, other_reason = self._separate.test(list(rounded.values()), rng)
-        return rejected + more_rejected, refused + more_refused, other_reason or reason
+        together = self._test_together(np.delete(lives, list(rounded), axis=0) if rounded else lives)
+        tally = Tally(*together, "The samples hold ties, zeros or infinite times.", self._n_resamples)
+        return tally + self._separate.test(list(rounded.values()), rng) if rounded else tally
 
     def _seems_rounded(self, sample: Any) -> bool:
         try:
-            return not _is_read_as_given(clone(self._estimator).fit(sample))
+            return not _is_read_as_given(clone(self._separate.estimator).fit(sample))
         except ValueError:
             return False
 

@@ -37,8 +37,9 @@ def sample_size(
 ) -> int:
     """The number of units, or of systems, at which the estimator's test reaches a given power.
 
-    It is found by bisection on simulated powers, so with the default `n_samples` it is good to about 5%. Where
-    each sample needs a simulation of its own, as under random censoring, that takes minutes.
+    It is found by bisection on simulated powers, so with the default `n_samples` it is good to about 5%. Under
+    random or type-I censoring the samples of one size share a few bootstraps, if their null laws prove alike. Where
+    each needs a simulation of its own, as counts and rounded times do, it takes minutes.
 
     Parameters
     ----------
@@ -63,7 +64,7 @@ def sample_size(
     number(alpha, 1).check("power", power)
     integer(1, arguments.MAX_N).check("max_n", max_n)
     integer(1, arguments.MAX_SAMPLES).check("n_samples", n_samples)
-    study = Study(model, arguments.named_tests(model, None), [alpha], n_samples, n_resamples)
+    study = Study(model, arguments.named_tests(model, None), [alpha], n_samples, n_resamples, may_pool=True)
     source = alternatives.resolve(distribution)
 
     @cache

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from reliagof.core.arrays import IntArray
 from reliagof.core.catalog import TestSpec
 from reliagof.core.estimator import BaseGOF
 from reliagof.core.options import integer
@@ -21,10 +20,15 @@ from reliagof.power.alternatives.registry import HISTORIES, Alternative
 from reliagof.power.censoring import TypeII
 from reliagof.power.design import Design
 from reliagof.power.pivotal import SharedNull, fit_template
-from reliagof.power.separate import SeparateNulls
+from reliagof.power.pooled import PooledNull
+from reliagof.power.separate import SeparateNulls, Tally
 
 # So many replicates beyond the critical value give a test nearly all of its power.
 _REPLICATES_IN_TAIL = 20
+# Rounded samples among those of a pivotal test get more, so that all are judged much alike.
+_REPLICATES_IF_ROUNDED = 999
+
+Tester = SharedNull | PooledNull | SeparateNulls
 
 
 def power_study(
@@ -62,10 +66,10 @@ def power_study(
     censoring : str, float or distribution, optional
         For lifetimes: ``"type_ii(right=0.3)"`` (a share or a count, `left` too), ``"type_i(share=0.3)"``,
         ``"type_i(time=100)"``, ``"random(share=0.3)"`` or just 0.3 for uniform censoring times, or any
-        distribution of censoring times. An estimator's `resolution` rounds the lifetimes.
+        distribution of censoring times. An estimator's `resolution` and `rounding` round the failures.
     n_resamples : int, optional
         Null samples behind each test. By default, the estimator's; but where every sample needs a simulation of
-        its own, at most 20 / alpha - 1, which costs under a point of power.
+        its own, at most 20 / alpha - 1, which costs under a point of power (999 for rounded times from a function).
     n_jobs, random_state, verbose : optional
         By default, the estimator's.
 
@@ -73,8 +77,8 @@ def power_study(
     -------
     pandas.DataFrame
         A row for each `distribution`, `n`, `statistic` and `alpha`, with the `power`, its standard error `se`,
-        `n_samples`, `n_resamples` and `n_refused`: the samples that could not be tested, which count as not
-        rejected. ``attrs["seed"]`` repeats the study.
+        `n_samples`, `n_resamples` (the fewest behind any sample) and `n_refused`: the samples that could not be
+        tested, which count as not rejected. ``attrs["seed"]`` repeats the study.
 
     Examples
     --------
@@ -107,54 +111,55 @@ class Study:
     alphas: Sequence[float]
     n_samples: int
     n_resamples: int | None
+    may_pool: bool = False
+    """Whether the censored samples of a lone test, level and distribution may share a few bootstraps."""
 
     def run(self, sources: Sequence[Alternative], n: int, censoring: Any) -> Iterator[dict[str, Any]]:
         """The table's rows for one sample size."""
         designs = [Design.build(self.model, source, n, censoring, self.model.random_state) for source in sources]  # type: ignore[arg-type]
-        tester, n_resamples = self._tester(designs)
-        job = _Blocks(tester, designs, self.n_samples)
+        job = _Blocks(self._tester(designs), designs, self.n_samples)
         progress = f"Power at n = {n}" if self.model.verbose else None
         blocks = run_jobs(job, len(designs) * job.per_design, n_jobs=self.model.n_jobs, progress=progress)
-        rejected = np.zeros((len(designs), len(self.tests), 3 * len(self.alphas)), dtype=np.int64)
-        refused, reasons = np.zeros(rejected.shape[:2], dtype=np.int64), [""] * len(designs)
-        for number, (rejections, refusals, reason) in enumerate(blocks):
+        tallies: dict[int, Tally] = {}
+        for number, tally in enumerate(blocks):
             cell = number % len(designs)
-            rejected[cell] += rejections
-            refused[cell] += refusals
-            reasons[cell] = reason or reasons[cell]
-        if (refused == self.n_samples).all():
-            raise ValueError(f"No sample of n = {n} could be tested. {reasons[0]}")
-        for design, rejections, refusals, reason in zip(designs, rejected, refused, reasons, strict=True):
-            if refusals.max() > self.n_samples / 10:
-                warn(f"Many samples of {n} from {design.alternative.name} were refused; see n_refused. {reason}")
-            yield from self._rows(design, rejections, refusals, n_resamples)
+            tallies[cell] = tallies[cell] + tally if cell in tallies else tally
+        if all((tally.refused == self.n_samples).all() for tally in tallies.values()):
+            raise ValueError(f"No sample of n = {n} could be tested. {tallies[0].reason}")
+        for design, tally in zip(designs, tallies.values(), strict=True):
+            if tally.refused.max() > self.n_samples / 10:
+                warn(f"Many samples of {n} from {design.alternative.name} were refused; see n_refused. {tally.reason}")
+            yield from self._rows(design, tally)
 
-    def _tester(self, designs: Sequence[Design]) -> tuple[SharedNull | SeparateNulls, int]:
+    def _tester(self, designs: Sequence[Design]) -> Tester:
         """It counts rejections at each level, and at that level's lower and upper end under simulation error."""
-        specs, alphas, first = list(self.tests.values()), np.array(self.alphas), designs[0]
+        alphas, first, own = np.array(self.alphas), designs[0], self.model._most_resamples
+        enough = math.ceil(_REPLICATES_IN_TAIL / alphas.min()) - 1
         if isinstance(first.censoring, TypeII) and all(design.is_ordered() for design in designs):
             template = fit_template(self.model, first.n, first.censoring)
             if template is not None:
-                self._check_replicates(template._most_resamples)
-                error = 2 * np.sqrt(alphas * (1 - alphas) / template._most_resamples)
-                return SharedNull(
-                    template, specs, np.r_[alphas, alphas - error, alphas + error]
-                ), template._most_resamples
-        enough = math.ceil(_REPLICATES_IN_TAIL / alphas.min()) - 1
-        model = clone(self.model).set_params(n_resamples=self.n_resamples or min(self.model._most_resamples, enough))
-        if model.method == "asymptotic":
-            return SeparateNulls(model, specs, np.tile(alphas, 3)), 0
-        self._check_replicates(model._most_resamples)
-        return SeparateNulls(model, specs, np.tile(alphas, 3)), model._most_resamples
+                self._check_replicates(own)
+                error = 2 * np.sqrt(alphas * (1 - alphas) / own)
+                levels = np.r_[alphas, alphas - error, alphas + error]
+                rounded = self._separate(max(enough, _REPLICATES_IF_ROUNDED))
+                if rounded.estimator._most_resamples == own:  # They share the others' seed, and so its error.
+                    rounded = replace(rounded, levels=levels, keeps_seed=True)
+                return SharedNull(template, levels, rounded)
+        separate = self._separate(enough)
+        if self.model.method != "asymptotic":
+            self._check_replicates(separate.estimator._most_resamples)
+        return (PooledNull.of(separate, first, self.n_samples) if self.may_pool else None) or separate
+
+    def _separate(self, most: int) -> SeparateNulls:
+        model = clone(self.model).set_params(n_resamples=self.n_resamples or min(self.model._most_resamples, most))
+        return SeparateNulls(model, list(self.tests.values()), np.tile(self.alphas, 3))
 
     def _check_replicates(self, n_resamples: int) -> None:
         if min(self.alphas) * (n_resamples + 1) < 1:
             raise ValueError(f"{n_resamples} replicates can never reject at alpha={min(self.alphas):g}.")
 
-    def _rows(
-        self, design: Design, rejected: IntArray, refused: IntArray, n_resamples: int
-    ) -> Iterator[dict[str, Any]]:
-        power, low, high = np.split(rejected / self.n_samples, 3, axis=1)
+    def _rows(self, design: Design, tally: Tally) -> Iterator[dict[str, Any]]:
+        power, low, high = np.split(tally.rejected / self.n_samples, 3, axis=1)
         # A critical value that all samples share has an error that no number of samples averages out.
         se = np.sqrt(power * (1 - power) / self.n_samples + ((high - low) / 4) ** 2)
         for row, name in enumerate(self.tests):
@@ -167,8 +172,8 @@ class Study:
                     "power": power[row, column],
                     "se": se[row, column],
                     "n_samples": self.n_samples,
-                    "n_resamples": n_resamples,
-                    "n_refused": refused[row],
+                    "n_resamples": tally.n_resamples,
+                    "n_refused": tally.refused[row],
                 }
 
 
@@ -176,7 +181,7 @@ class Study:
 class _Blocks:
     """The job that tests one block of samples. The designs take turns, so that early jobs are typical."""
 
-    tester: SharedNull | SeparateNulls
+    tester: Tester
     designs: Sequence[Design]
     n_samples: int
 
@@ -184,6 +189,6 @@ class _Blocks:
     def per_design(self) -> int:
         return -(-self.n_samples // self.tester.rows)
 
-    def __call__(self, number: int) -> tuple[IntArray, IntArray, str]:
+    def __call__(self, number: int) -> Tally:
         block, cell = divmod(number, len(self.designs))
         return self.tester(self.designs[cell], block, min(self.tester.rows, self.n_samples - block * self.tester.rows))

@@ -19,6 +19,8 @@ LIFETIMES = {
     "weibull(scale=2,shape=3)": stats.weibull_min(3, scale=2).cdf,
     "gamma(shape=0.2,scale=3)": stats.gamma(0.2, scale=3).cdf,
     "lognormal(mu=-1,sigma=0.8)": stats.lognorm(0.8, scale=np.exp(-1)).cdf,
+    "normal(mean=1,sd=2)": stats.truncnorm(-0.5, np.inf, 1, 2).cdf,
+    "gumbel(location=1,scale=2)": lambda t: 1 - stats.gumbel_l.sf(t, 1, 2) / stats.gumbel_l.sf(0, 1, 2),
     "halfnormal(sigma=2)": stats.halfnorm(scale=2).cdf,
     "uniform(low=1,high=3)": stats.uniform(1, 2).cdf,
     "inv_gamma(shape=3,scale=2)": stats.invgamma(3, scale=2).cdf,

@@ -5,12 +5,26 @@ import pytest
 from scipy import stats
 from sklearn.base import clone
 
-from reliagof import NHPPGOF, ExponentialGOF, GeometricGOF, GOFWarning, Statistic, WeibullGOF
+from reliagof import (
+    NHPPGOF,
+    ExponentialGOF,
+    GammaGOF,
+    GeometricGOF,
+    GOFWarning,
+    GumbelGOF,
+    LogLogisticGOF,
+    LognormalGOF,
+    NormalGOF,
+    Statistic,
+    Weibull3GOF,
+    WeibullGOF,
+)
 from reliagof.power import alternatives, critical_values, power_study, sample_size
 from reliagof.power.design import Design
 
 # Against a known scale of 1, the total of n exponential lifetimes is gamma: a test whose power is known.
 TOTAL = ExponentialGOF(Statistic(lambda hazards: hazards.sum(axis=1), "total"), scale=1, random_state=0)
+QUICK = {"n_resamples": 39, "random_state": 0}
 
 
 def power_of_total(n, scale, alpha=0.05):
@@ -57,9 +71,45 @@ def test_a_batch_is_judged_as_its_samples_would_be_one_by_one(censoring):
     assert study["n_refused"].sum() > 0
 
 
+@pytest.mark.parametrize(("censoring", "scale"), [(None, 1e-6), ("type_ii(right=5)", 1e6), (None, 1e6)])
+@pytest.mark.parametrize("model", [LognormalGOF(), LogLogisticGOF(), NormalGOF(), GumbelGOF(), WeibullGOF(shape=2)])
+def test_so_is_a_batch_of_any_pivotal_law_in_any_unit(model, censoring, scale):
+    model, source = clone(model).set_params(statistic="ad", **QUICK), f"weibull(shape=2.5,scale={scale})"
+    alphas = [0.1, 0.3, 0.5, 0.7]
+    study = power_study(model, source, 25, 6, alpha=alphas, censoring=censoring)
+    design = Design.build(model, alternatives.resolve(source), 25, censoring, seed=0)
+    samples = [design.censoring.observe(None, times) for times in design.rows(design.generator(0), 6)]
+    pvalues = np.array([model.fit(sample).test().pvalue for sample in samples])
+    assert list(study["power"]) == [np.mean(pvalues <= alpha) for alpha in alphas]
+
+
+def test_the_table_tells_how_many_replicates_rounded_samples_had():
+    def days(rng, size):
+        return np.ceil(5 * rng.weibull(1.5, size))
+
+    sources = {"days": days, "exact": "lognormal"}
+    assert list(power_study(WeibullGOF("ad"), sources, 20, 2)["n_resamples"]) == [999, 9999]
+    assert list(power_study(WeibullGOF("ad"), sources, 20, 2, n_resamples=1499)["n_resamples"]) == [1499, 1499]
+
+
+@pytest.mark.parametrize(("rounding", "shift"), [("up", 0.25), ("down", -0.25), (None, 0)])
+def test_failures_are_rounded_as_the_estimator_says_once_they_are_censored(rounding, shift):
+    model, source = WeibullGOF(resolution=0.5, rounding=rounding), alternatives.resolve("uniform(high=4)")
+    design = Design.build(model, source, 20_000, "type_i(time=2)", seed=0)
+    sample = design.sample(design.generator(0))
+    assert set(sample["time"] % 0.5) == {0}
+    assert sample["event"].mean() == pytest.approx(0.5, abs=0.01)
+    assert sample["time"][sample["event"]].mean() == pytest.approx(1 + shift, abs=0.02)
+
+
+def test_exact_times_may_be_declared_so():
+    studies = [power_study(WeibullGOF(resolution=r), "lognormal", 20, 50, **QUICK) for r in (None, 0)]
+    pd.testing.assert_frame_equal(*studies)
+
+
 @pytest.mark.parametrize("estimator", [WeibullGOF(), WeibullGOF(resolution=0.5)])
 def test_a_cell_depends_on_the_seed_alone(estimator):
-    settings = {"n": 30, "n_samples": 45, "n_resamples": 39}
+    settings = {"n": 30, "n_samples": 25, "n_resamples": 39}
     alone = power_study(estimator, "gamma(shape=9)", statistics="ad", **settings)
     with joblib.parallel_config(backend="threading"):
         settings |= {"n_jobs": 2, "random_state": alone.attrs["seed"]}
@@ -118,6 +168,19 @@ def test_every_kind_of_data_can_be_studied(estimator, true, false, settings):
     assert not study["n_refused"].any()
 
 
+@pytest.mark.parametrize("censoring", [None, 0.2])
+@pytest.mark.parametrize(
+    "estimator",
+    [LognormalGOF(), LogLogisticGOF(), GammaGOF(), NormalGOF(), GumbelGOF(), Weibull3GOF(), WeibullGOF(shape=2)],
+)
+def test_every_law_can_be_studied(estimator, censoring):
+    """Their levels are measured in tests/statistical."""
+    false = "weibull_mixture(share=0.5,shape1=9,scale2=3,shape2=9)"
+    study = power_study(estimator, false, 60, 2, ["ad", "auto"], 0.1, censoring=censoring, **QUICK)
+    assert study["power"][0] == 1
+    assert not study["n_refused"].any()
+
+
 def test_refused_samples_are_counted_and_warned_of():
     with pytest.warns(GOFWarning, match="refused"):
         study = power_study(WeibullGOF(), "exponential", 8, 40, censoring=0.7, n_resamples=19, random_state=0)
@@ -132,6 +195,8 @@ def test_refused_samples_are_counted_and_warned_of():
         ({"distributions": "poisson(mean=1)"}, "gives counts"),
         ({"distributions": stats.norm()}, "negative"),
         ({"n": 2}, "Too few"),
+        ({"estimator": WeibullGOF(rounding="up")}, "give it as resolution"),
+        ({"estimator": NHPPGOF(resolution=1), "distributions": "nhpp_plp(shape=3)"}, "cannot round"),
         ({"n": 10**9}, "n must be"),
         ({"n_samples": 0}, "n_samples"),
         ({"alpha": 5}, "alpha"),

@@ -1,8 +1,9 @@
-"""The lifetime distributions of Stephens (1970) and Krit (2014)."""
+"""The laws that can be tested, and the lifetime distributions of Stephens (1970) and Krit (2014)."""
 
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from reliagof.core.arrays import FloatArray, log1mexp
 from reliagof.core.options import number
@@ -58,6 +59,18 @@ def gamma(rng: Rng, size: Size, *, shape: float, scale: float = 1) -> FloatArray
 def lognormal(rng: Rng, size: Size, *, mu: float = 0, sigma: float = 1) -> FloatArray:
     """Lognormal."""
     return np.exp(rng.normal(mu, sigma, size))
+
+
+@_lifetime()
+def normal(rng: Rng, size: Size, *, mean: float, sd: float = 1) -> FloatArray:
+    """Normal, without its part below 0."""
+    return mean - sd * ndtri(ndtr(mean / sd) * (1 - rng.random(size)))
+
+
+@_lifetime()
+def gumbel(rng: Rng, size: Size, *, location: float, scale: float = 1) -> FloatArray:
+    """Smallest extreme value, without its part below 0."""
+    return location + scale * np.log(rng.standard_exponential(size) + np.exp(-location / scale))
 
 
 @_lifetime()
