@@ -1,5 +1,6 @@
 """A null distribution given by its values, and the rules that turn it into p-values."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -69,10 +70,10 @@ class EmpiricalLaw:
     def critical_value(self, share: float, tail: str) -> float:
         """The most extreme value whose tail holds more than `share`: anything beyond it is rejected."""
         inwards = slice(None, None, 1 if tail == "lower" else -1)
-        masses = np.ones(len(self._ordered)) if self._masses is None else self._masses[inwards]
-        position = int(np.searchsorted((np.cumsum(masses) + self._failed) / self._total, share, "right"))
         if self._failed / self._total > share:  # Not even the most extreme value can be rejected.
             return -np.inf if tail == "lower" else np.inf
+        masses = range(1, len(self._ordered) + 1) if self._masses is None else np.cumsum(self._masses[inwards])
+        position = bisect_right(masses, share, key=lambda mass: (mass + self._failed) / self._total)
         return float(self._ordered[inwards][min(position, len(masses) - 1)])
 
     def distance(self, x: FloatArray, scale: str) -> FloatArray:

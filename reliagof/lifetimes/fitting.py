@@ -93,8 +93,10 @@ def _start(law: Law, tables: Tables) -> FloatArray:
     log_hazards = rough[:, 0] + rough[:, 1] * center
     slopes = rough[:, 1] * 2.0 ** np.arange(-4, 4)[:, None] if law.slope is None else rough[None, :, 1]
     starts = np.stack([slopes * (law.inverse(log_hazards, 0.0, slopes) - center), slopes], axis=2)
-    heights = np.nan_to_num([likelihood.log_likelihood(law, tables, points) for points in starts], nan=-np.inf)
-    return starts[heights.argmax(axis=0), np.arange(len(tables))]
+    # One short table is taken at all its points at once.
+    groups = starts.transpose(1, 0, 2) if len(tables) == 1 and middles.size < 1000 else starts
+    heights = np.reshape([likelihood.log_likelihood(law, tables, points) for points in groups], slopes.shape)
+    return starts[np.nan_to_num(heights, nan=-np.inf).argmax(axis=0), np.arange(len(tables))]
 
 
 def _beats_limit(law: Law, tables: Tables, points: FloatArray) -> BoolArray:
@@ -103,9 +105,11 @@ def _beats_limit(law: Law, tables: Tables, points: FloatArray) -> BoolArray:
     As the slope of a location-scale law falls to 0, its hazard becomes constant in x.
     """
     exposure = row_dot(tables.failed, tables.starts) + row_sum(tables.suspended * tables.stops)
+    spread = np.maximum(tables.last_end, tables.last_stop) - tables.stops.min(axis=-1)
+    # Closer to the limit than this, the likelihoods differ by rounding error alone.
+    is_clear = (exposure > SAME_TIME) & (points[:, 1] * spread > 0.01 * (law.slope is None))
     if law.slope is not None or not isinstance(law, LocationScale):
-        spread = np.maximum(tables.last_end, tables.last_stop) - tables.stops.min(axis=-1)
-        return (exposure > SAME_TIME) & (points[:, 1] * spread > 0.01 * (law.slope is None))
+        return is_clear
     widths = np.full(tables.ends.shape, POINT) if tables.widths is None else tables.widths
 
     def equation(log_rate: FloatArray, *data: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -117,7 +121,8 @@ def _beats_limit(law: Law, tables: Tables, points: FloatArray) -> BoolArray:
     if tables.widths is not None:
         rate = np.exp(solve_rows(equation, widths, tables.failed, exposure, start=np.log(rate)))
     terms = np.where(widths > POINT, log1mexp(rate[:, None] * widths), np.log(rate)[:, None])
-    return likelihood.log_likelihood(law, tables, points) > row_dot(tables.failed, terms) - rate * exposure + 1e-7
+    limit = row_dot(tables.failed, terms) - rate * exposure
+    return is_clear & (likelihood.log_likelihood(law, tables, points) > limit + 1e-7)
 
 
 def covariance_root(information: FloatArray) -> FloatArray:

@@ -4,12 +4,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.special import chdtri
 
 from reliagof.core.hypothesis import Hypothesis
+from reliagof.core.result import GOFResult
 from reliagof.core.statistic import BoundStatistic
 from reliagof.lifetimes import advice
-from reliagof.lifetimes.fitting import standard_errors
+from reliagof.lifetimes.fitting import fit, has_estimate, standard_errors
 from reliagof.lifetimes.laws.base import FittedLaw, Law
+from reliagof.lifetimes.laws.extreme_value import GivenShape, Weibull
+from reliagof.lifetimes.likelihood import log_likelihood
 from reliagof.lifetimes.tables import Tables
 from reliagof.samples.lifetimes import Lifetimes
 
@@ -79,6 +83,18 @@ class LifetimeHypothesis(Hypothesis):
         idle = advice.idle_note(self.n_obs - self.lifetimes.n_units)
         notes = (*self.remarks, advice.entry_note(self.lifetimes), idle, advice.few_failures_note(self.lifetimes))
         return [note for note in notes if note]
+
+    def diagnosis(self, result: GOFResult) -> str:
+        """For a given shape, whose tests speak of the exponential law that the times' power would follow."""
+        if not isinstance(self.law, GivenShape):
+            return ""
+        tables, free = Tables.of(self.lifetimes, self.fitted.clock), Weibull()
+        if has_estimate(tables, free)[0]:
+            points = np.vstack([fit(free, tables), self.fitted.point])
+            best, given = log_likelihood(free, tables, points)
+            if 2 * (best - given) > chdtri(1, result.alpha):
+                return f"The data suggest a shape near {points[0, 1]:.3g}, not the {self.law.slope:g} that was given."
+        return "No other shape fits much better, so the Weibull law itself is in doubt."
 
     def _settle(self, fitted: FittedLaw) -> None:
         self.fitted, self.params = fitted, fitted.params

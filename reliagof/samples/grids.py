@@ -107,7 +107,9 @@ def _lattice(times: Floats, counts: Floats) -> Grid | None:
     anchor, steps = times[np.argmax(counts)], np.unique(usual[:, None] / np.arange(1, 6))[::-1]
     trials = [(steps, 0.01)]
     if len(times) >= 12:  # Among so many, a step such as 1/12 is found even if it was printed as 0.08.
-        trials.insert(0, (np.array([gaps[(gaps > 0.7 * gap) & (gaps < 1.4 * gap)].mean() for gap in usual]), 0.1))
+        rough = np.array([gaps[(gaps > 0.7 * gap) & (gaps < 1.4 * gap)].mean() for gap in usual])
+        with np.errstate(all="ignore"):  # Over the whole range, the errors of printing cancel.
+            trials.insert(0, (gaps.sum() / np.rint(gaps / rough[:, None]).sum(axis=1), 0.1))
     found = []
     for steps, tolerance in trials:
         with np.errstate(all="ignore"):

@@ -4,7 +4,10 @@ import math
 import time
 import tracemalloc
 
+import numpy as np
 import pytest
+
+from reliagof.core.engine import block_rows
 
 _ROWS = []
 # A shorter timing is at the mercy of one interruption, so quick functions are repeated until they fill this.
@@ -42,6 +45,19 @@ class Bench:
         """The best time of `first` over that of `second`."""
         above, below = cls.in_turns([first, second], repeat, clock)
         return above / below
+
+    @staticmethod
+    def floor(n, pairs):
+        """The least that 9,999 replicates of `n` values could cost: a draw each, and `pairs` of a log and an exp."""
+        rng, rows = np.random.Generator(np.random.SFC64(0)), block_rows(n)
+
+        def run():
+            for start in range(0, 9999, rows):
+                values = rng.standard_exponential((min(rows, 9999 - start), n))
+                for _ in range(pairs):
+                    np.exp(np.log(values, out=values), out=values)
+
+        return run
 
     @staticmethod
     def megabytes(function):

@@ -11,7 +11,6 @@ import pytest
 from joblib.externals.loky import get_reusable_executor
 
 from reliagof import ARA1LLPGOF, NHPPGOF, ExponentialGOF, GeometricGOF, PoissonGOF, VirtualAgeGOF, WeibullGOF
-from reliagof.core.engine import block_rows
 from reliagof.repairable import simulate_virtual_age
 
 RNG = np.random.default_rng(0)
@@ -45,15 +44,7 @@ HOT_PATHS = {
 @pytest.mark.parametrize("name", HOT_PATHS)
 def test_hot_path_beside_its_floor(bench, name):
     estimator, data, n, pairs, ceiling = HOT_PATHS[name]
-    rng, rows = np.random.Generator(np.random.SFC64(0)), block_rows(n)
-
-    def floor():
-        for start in range(0, 9999, rows):
-            values = rng.standard_exponential((min(rows, 9999 - start), n))
-            for _ in range(pairs):
-                np.exp(np.log(values, out=values), out=values)
-
-    seconds, least = bench.in_turns([lambda: estimator.fit(data).test(), floor])
+    seconds, least = bench.in_turns([lambda: estimator.fit(data).test(), bench.floor(n, pairs)])
     title = f"{name} ({1000 * seconds:.0f} ms): cost over its floor"
     bench.record(title, seconds / least, at_least=1, at_most=ceiling)
 

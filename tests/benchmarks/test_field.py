@@ -27,22 +27,32 @@ def test_generator_fans_against_surpyval(bench):
 
 
 def test_cost_follows_rows_and_failures_not_units(bench):
-    few, many = (bench.seconds(fresh(observe.warranty(n, 200, 100), 1999), 3) for n in (10**4, 10**8))
-    bench.record("200 failures in 300 rows: cost of 100,000,000 units over 10,000", many / few, at_most=1.5)
-    few, many = (bench.seconds(fresh(observe.binned(observe.weibull(2), n, 27), 1999), 3) for n in (1300, 130_000))
-    bench.record("27 bins: cost of 130,000 values over 1,300", many / few, at_most=1.5)
+    many, few = (fresh(observe.warranty(n, 200, 100), 1999) for n in (10**8, 10**4))
+    bench.record("200 failures in 300 rows: cost of 100,000,000 units over 10,000", bench.ratio(many, few), at_most=1.5)
+    many, few = (fresh(observe.binned(observe.weibull(2), n, 27), 1999) for n in (130_000, 1300))
+    bench.record("27 bins: cost of 130,000 values over 1,300", bench.ratio(many, few), at_most=1.5)
 
 
-@pytest.mark.parametrize("scheme", [observe.random, observe.current_status, observe.mixed], ids=lambda s: s.__name__)
-def test_scaling_and_memory(bench, scheme):
-    def seconds(n, n_resamples):
-        return bench.seconds(fresh(observe.sample(scheme, n=n), n_resamples), 2)
+@pytest.mark.parametrize(("scheme", "ceiling"), [(observe.random, 6), (observe.interval, 18)])
+def test_a_thousand_units_beside_the_floor(bench, scheme, ceiling):
+    ratio = bench.ratio(fresh(observe.sample(scheme, n=1000), 9999), bench.floor(1000, 2), 3)
+    bench.record(f"Field default, {scheme.__name__}, n = 1,000: cost over its floor", ratio, at_most=ceiling)
 
-    name, base = f"Field default, {scheme.__name__}", seconds(500, 199)
-    bench.record(f"{name}: cost of 10 times the observations", seconds(5000, 199) / base, at_most=13)
-    bench.record(f"{name}: cost of 10 times the replicates", seconds(500, 1999) / base, at_most=13)
-    run = fresh(observe.sample(scheme, n=100_000), 19)
-    bench.record(f"{name}, n = 100,000: peak MB", bench.megabytes(run), at_most=500)
+
+@pytest.mark.parametrize("scheme", [observe.random, observe.interval, observe.current_status, observe.late_window])
+def test_a_hundred_thousand_units(bench, scheme):
+    many, few = (fresh(observe.sample(scheme, n=n), 9999) for n in (100_000, 1000))
+    name = f"Field default, {scheme.__name__}, n = 100,000"
+    bench.record(f"{name}: cost over n = 1,000", bench.ratio(many, few, 3), at_most=5)
+    bench.record(f"{name}: peak MB", bench.megabytes(many), at_most=bench.allocated_mb)
+
+
+@pytest.mark.parametrize("scheme", [observe.random, observe.mixed])
+def test_a_named_statistic_grows_linearly(bench, scheme):
+    cells = (500, 199), (5000, 199), (500, 1999)
+    base, longer, more = bench.in_turns([fresh(observe.sample(scheme, n=n), count, "ad") for n, count in cells], 3)
+    bench.record(f"Field ad, {scheme.__name__}: cost of 10 times the observations", longer / base, at_most=13)
+    bench.record(f"Field ad, {scheme.__name__}: cost of 10 times the replicates", more / base, at_most=13)
 
 
 @pytest.mark.parametrize("n", [50, 100_000])

@@ -46,7 +46,7 @@ def test_ad_against_scipy(bench, n, target):
 
 
 def test_the_default_against_ad(bench):
-    ratio = bench.seconds(fresh("auto"), 20) / bench.seconds(fresh("ad"), 20)
+    ratio = bench.ratio(fresh("auto"), fresh("ad"), 20)
     bench.record("Weibull default, n = 50: cost over ad", ratio, at_most=5)
 
 
@@ -62,16 +62,14 @@ def test_a_report_against_its_tests_one_by_one(bench, which):
 
 
 def test_growth(bench):
-    small = bench.seconds(fresh("auto", 1000, n_resamples=999))
     for name, n, n_resamples in (("observations", 10_000, 999), ("replicates", 1000, 9999)):
-        ratio = bench.seconds(fresh("auto", n, n_resamples=n_resamples)) / small
+        ratio = bench.ratio(fresh("auto", n, n_resamples=n_resamples), fresh("auto", 1000, n_resamples=999))
         bench.record(f"Weibull default: cost of ten times the {name}", ratio, at_most=13)
 
 
 def test_memory(bench):
-    bench.record(
-        "Weibull default, n = 100,000: peak MB", bench.megabytes(fresh("auto", 100_000, n_resamples=199)), at_most=500
-    )
+    peak = bench.megabytes(fresh("auto", 100_000, n_resamples=199))
+    bench.record("Weibull default, n = 100,000: peak MB", peak, at_most=bench.allocated_mb)
 
 
 def test_a_power_study_against_its_statistics(bench):
@@ -89,7 +87,7 @@ def test_a_power_study_against_its_statistics(bench):
         NULL_CACHE.clear()
         power_study(WeibullGOF(random_state=0), alternatives, 50, size, labels)
 
-    ratio = bench.seconds(study, 3) / bench.seconds(bare, 3)
+    ratio = bench.ratio(study, bare, 3)
     bench.record("Power study, 25 statistics on 20 alternatives: cost over the bare statistics", ratio, at_most=1.5)
     growth = bench.megabytes(lambda: study(100_000, "lomax")) / bench.megabytes(lambda: study(2000, "lomax"))
     bench.record("Power study: memory for 50 times the samples", growth, at_most=1.1)

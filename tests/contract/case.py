@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-TIME_COLUMNS = ("time", "lower", "upper")
+TIME_COLUMNS = ("time", "lower", "upper", "entry")
 
 
 def rescale_times(estimator, data, factor):

@@ -19,7 +19,13 @@ def test_flags_load_nothing_heavy():
 def test_every_keyword_has_a_flag():
     parser = argparse.ArgumentParser()
     options.add_arguments(parser, "auto")
-    keywords = set(inspect.signature(reliagof.read).parameters) - {"path", "kind", "group", "covariates", *options.SIZES}
+    keywords = set(inspect.signature(reliagof.read).parameters) - {
+        "path",
+        "kind",
+        "group",
+        "covariates",
+        *options.SIZES,
+    }
     assert {name.removeprefix("read_") for name in vars(parser.parse_args([]))} == keywords
 
 

@@ -1,6 +1,7 @@
 """Ways to observe simulated lifetimes, written unit by unit and apart from the library's own samplers.
 
-A scheme takes a generator, the true lifetimes and a `Censoring`, and gives each unit's lower and upper end.
+A scheme takes a generator, the true lifetimes and a `Censoring`, and gives each unit's lower and upper end,
+and its entry if units enter late.
 """
 
 from dataclasses import dataclass
@@ -34,8 +35,8 @@ def weibull(shape):
     return lambda rng, n: rng.weibull(shape, n)
 
 
-def as_table(lower, upper):
-    return pd.DataFrame({"lower": lower, "upper": upper})
+def as_table(*columns):
+    return pd.DataFrame(dict(zip(("lower", "upper", "entry"), columns, strict=False)))
 
 
 def as_read(lower, upper, entry=None):
@@ -95,6 +96,11 @@ def grouped(rng, times, censoring):
     return inspected(times, censoring.stop * np.array([0.3, 0.45, 0.55, 0.7, 0.8, 1.0]))
 
 
+def narrowly_grouped(rng, times, censoring):
+    """Six inspections where the failures are, which suits laws of any spread."""
+    return inspected(times, censoring.floor * (censoring.stop / censoring.floor) ** np.linspace(-1, 1, 6))
+
+
 def histogram(rng, times, censoring):
     """Uneven bins that hold every unit. The empty ones at the end go unreported."""
     return inspected(times, censoring.stop * np.array([0.2, 0.5, 0.7, 0.8, 1.0, 1.3, 1.5, 2, 2.5, 4, 100]))
@@ -128,6 +134,30 @@ def mixed(rng, times, censoring):
     return tuple(ends[rng.integers(3, size=len(times)), :, np.arange(len(times))].T)
 
 
+def entered(entries, lower, upper, times):
+    """Units that failed before their entries are not in the data."""
+    seen = times > entries
+    return np.maximum(lower, entries)[seen], upper[seen], entries[seen]
+
+
+def late_window(rng, times, censoring):
+    """Units of all ages, each watched for the same span."""
+    entries = rng.uniform(0, censoring.stop, len(times))
+    return entered(entries, *stopped(times, entries + 0.4 * censoring.stop), times)
+
+
+def late_retired(rng, times, censoring):
+    """Units of all ages, a third of them new, are watched until they retire at one age."""
+    entries = np.maximum(0, rng.uniform(-0.35, 0.7, len(times))) * censoring.stop
+    return entered(entries, *stopped(times, censoring.stop), times)
+
+
+def late_inspected(rng, times, censoring):
+    """Units of all ages, each inspected four times."""
+    entries = rng.uniform(0, 0.8 * censoring.stop, len(times))
+    return entered(entries, *inspected(times, entries[:, None] + 0.15 * censoring.stop * np.arange(1, 5)), times)
+
+
 def rounded(scheme, step, suspensions_too=True):
     def observe(rng, times, censoring):
         lower, upper = scheme(rng, times, censoring)
@@ -140,9 +170,8 @@ def rounded(scheme, step, suspensions_too=True):
 def sample(scheme, law=None, n=60, share=0.3, seed=0):
     """One table, by default of Weibull lifetimes."""
     rng, law = np.random.default_rng(seed), law or weibull(2)
-    lower, upper = scheme(rng, law(rng, n), Censoring.of(law, share))
-    informative = (lower > 0) | (upper < np.inf)
-    return as_table(lower[informative], upper[informative])
+    table = as_table(*scheme(rng, law(rng, n), Censoring.of(law, share)))
+    return table[(table["lower"] > 0) | (table["upper"] < np.inf)].reset_index(drop=True)
 
 
 def binned(law, n, n_bins, seed=0):

@@ -1,21 +1,26 @@
 """Rejection rates of the field tests, each sample with a fit and a bootstrap of its own."""
 
+import zlib
+
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
-from reliagof import ExponentialGOF, WeibullGOF
 from reliagof.core.combination import Calibrated
 from reliagof.core.hypothesis import NullRequest
 from tests.lifetimes import observe
 
-MODELS = {"Weibull": WeibullGOF(), "exponential": ExponentialGOF(), "given scale": ExponentialGOF(scale=1.0)}
+
+def seed_of(*names):
+    """A seed that nobody chose."""
+    return zlib.crc32(repr(names).encode())
 
 
 def pvalues(model, law, scheme, n, share, n_samples, *, labels=("auto",), resolution=None, n_resamples=39, seed=0):
     """One row for each sample that can be tested. It takes the estimator's own path, but builds no result."""
     rng, censoring = np.random.default_rng(seed), observe.Censoring.of(law, share)
     recorded = {"resolution": resolution, "rounding": "nearest"} if resolution else {"resolution": 0}
-    estimator = type(MODELS[model])(**MODELS[model].get_params() | recorded)
+    estimator = clone(model).set_params(**recorded)
     resolved, rows = {}, []
     for _ in range(n_samples):
         lifetimes = observe.as_read(*scheme(rng, law(rng, n), censoring))

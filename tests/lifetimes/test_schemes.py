@@ -63,7 +63,7 @@ def test_replicates_resemble_the_data_and_follow_the_fit(scheme, resolution, kin
 )
 def test_each_design_keeps_its_level(scheme, resolution):
     """At 25%, where few samples tell more. tests/statistical measures it at 5%."""
-    table = rates.pvalues("Weibull", observe.weibull(2), scheme, 40, 0.3, 150, resolution=resolution, n_resamples=11)
+    table = rates.pvalues(WeibullGOF(), observe.weibull(2), scheme, 40, 0.3, 150, resolution=resolution, n_resamples=11)
     assert (table["auto"] <= 0.25).mean() == pytest.approx(0.25, abs=margin(150, 0.25, errors=3))
 
 
