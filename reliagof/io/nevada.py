@@ -90,14 +90,22 @@ def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
         (roles.dismissed if known else roles.free).append(column)
     roles.notes.append(f"Read a Nevada chart of {counted(len(left), 'shipment')}.")
 
-    ages, reached = (_ages_by_date if _is_by_date(chart) else _ages_by_age)(chart, roles)
+    ages, reached = (_ages_by_date if _is_by_date(chart) else _ages_by_age)(chart)
     dated = next((each for each in (chart.periods, chart.starts) if each and each.calendar), None)
     named = UNITS.get(fold(re.sub(r"[\d_]", " ", block[0].header))) if block else None
     scale = chart.periods if chart.periods and (named or chart.periods.step > 1) else dated
     step = float(scale.step if scale else 1)
     shipment, period = np.nonzero(chart.returns)
+    # Returns within the period of shipment show that units went out during it, at ages that no interval fixes.
+    # Whole periods as times leave it to the test to allow for the rounding.
+    width = int(ages[shipment, period].all())
+    how = "lie within the k-th period of age" if width else "have an age of about k periods"
+    roles.notes.append(
+        f"Took a return k periods after its shipment to {how}, and the shipments to have reached ages of "
+        f"{reached.min()} to {reached.max()} periods."
+    )
     observed = Observed.of(
-        np.append(ages[shipment, period] - 1, reached).astype(float) * step,
+        np.append(ages[shipment, period] - width, reached).astype(float) * step,
         np.append(ages[shipment, period], np.full(len(left), np.inf)) * step,
         np.append(chart.rows[shipment], chart.rows),
         np.append(chart.returns[shipment, period], left),
@@ -271,8 +279,8 @@ def _is_by_date(chart: _Chart) -> bool:
     return len(chart.shipped) > 2 and not chart.returns[before].any() and bool(chart.returns[1:, -1].any())
 
 
-def _ages_by_date(chart: _Chart, roles: Roles) -> tuple[Integers, Integers]:
-    """The age, in periods, at the end of each cell; and the age that each shipment has reached."""
+def _ages_by_date(chart: _Chart) -> tuple[Integers, Integers]:
+    """The periods from each shipment to each cell, and to the last that it has reached."""
     starts, periods, filled = chart.starts, chart.periods, chart.filled
     places, staggered = np.arange(filled.shape[1]), not filled[:, 0].all()
     if starts and periods and starts.calendar and starts.calendar == periods.calendar:
@@ -287,14 +295,11 @@ def _ages_by_date(chart: _Chart, roles: Roles) -> tuple[Integers, Integers]:
         raise ValueError(f"The Nevada chart has returns before their shipment. Mend it; {_OTHERWISE}.")
     if (lags[:, 0] > 1).any():
         raise ValueError(f"The Nevada chart starts after a shipment's first returns were due. Add them; {_OTHERWISE}.")
-    at_once = chart.returns[lags == 0].any() or (staggered and filled[lags == 0].any() and not filled[lags < 0].any())
-    roles.notes.append(f"Took each shipment to enter service at the {'start' if at_once else 'end'} of its period.")
-    ages = lags + int(at_once)
     # Beyond the greatest age that is filled in, the warranty has ended.
-    return ages, np.clip(ages[:, -1], 0, ages[filled].max(initial=0))
+    return lags, np.clip(lags[:, -1], 0, lags[filled].max(initial=0))
 
 
-def _ages_by_age(chart: _Chart, roles: Roles) -> tuple[Integers, Integers]:
+def _ages_by_age(chart: _Chart) -> tuple[Integers, Integers]:
     if chart.periods and chart.periods.numbers[0] > chart.periods.step:
         raise ValueError(f"The Nevada chart lacks the returns of the first periods. Add them; {_OTHERWISE}.")
     (count, size), order, blanks = chart.returns.shape, _order(chart), not chart.filled.all()
@@ -308,5 +313,4 @@ def _ages_by_age(chart: _Chart, roles: Roles) -> tuple[Integers, Integers]:
     else:
         reached = np.full(count, size)
     reached = np.clip(reached, 0, size)
-    roles.notes.append(f"Took the shipments to have reached ages of {reached.min()} to {reached.max()} periods.")
     return np.broadcast_to(np.arange(1, size + 1), (count, size)), reached

@@ -87,7 +87,9 @@ def _is_harmless(spare: Spare) -> bool:
     column = spare.column
     if len(column.distinct) == 1 or names_each_row(column):
         return True
-    if spare.roles.has("failures") and (spare.role == "share" or says(column.header, "summed")):
+    # In a table by age, a number that changes from row to row belongs to the age, as a rate or a total does.
+    by_age = spare.kind == "lifetimes" and spare.roles.has("failures") and spare.roles.has("time", "upper")
+    if by_age and len(set(spare.observed.last)) >= len(set(spare.observed.rows)) and spare.role != "descriptive":
         return True
     if spare.restates_status and spare.role != "mode":
         # All the units at the mildest stress may survive, so a number must be a flag as well.

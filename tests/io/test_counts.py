@@ -1,5 +1,7 @@
 import pytest
 
+from tests.io.advice import follow, table
+
 
 @pytest.mark.parametrize(
     "content",
@@ -97,3 +99,51 @@ def test_sizes_share_the_decimal_mark_and_the_frequencies(read):
 def test_bad_sizes(read, content, options, cause):
     with pytest.raises(ValueError, match=cause):
         read(content, kind="counts", **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "counts", "events"),
+    [
+        ("Demands,State\n3,F\n20,S\n", [3, 20], [1, 0]),
+        ("Demands\n3\n20+\n", [3, 20], [1, 0]),
+        ("Shots\n3\n>20\n", [3, 20], [1, 0]),
+        ("count,frequency\n0,1\n1,1\n2+,2\n", [0, 1, 1, 1], [1, 1, 0, 0]),
+        ("Failures,Units\n0,1\n1,1\n2 or more,2\n", [0, 1, 1, 1], [1, 1, 0, 0]),
+        ("Defects\n0\n2\n5+\n", [0, 2, 4], [1, 1, 0]),
+        ("Demands,Frequency\n1,1\n2,1\n2+,1\n", [1, 2, 2], [1, 1, 0]),
+        ("Demands\n3\n>=20\n", [3, 19], [1, 0]),
+    ],
+)
+def test_censored_counts(read, content, counts, events):
+    assert read(content, kind="counts").to_dict("list") == {"count": counts, "event": events}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Month,Failures\n1,3\n2,2\n3,4\n",
+        "Week,Count\n1,3\n2,2\n3,4\n",
+        "Month,Leaks\n202311,3\n202312,2\n202401,4\n",
+        "Year,Month,Failures\n2023,11,3\n2023,12,2\n2024,1,4\n",
+    ],
+)
+def test_numbered_periods_are_left_out(read, content):
+    assert read(content, kind="counts").to_dict("list") == {"count": [3, 2, 4]}
+
+
+@pytest.mark.parametrize("header", ["Cycles,Failures", "Failures,Machines", "Failures,Batch"])
+def test_a_frequency_table_under_any_headers(read, header):
+    count, quantity = header.split(",")
+    named = {"quantity": quantity} | ({} if quantity == "Batch" else {"count": count})
+    assert follow(read, f"{header}\n1,3\n2,1\n3,2\n", "counts", **named)["count"].tolist() == [1, 1, 1, 2, 3, 3]
+
+
+def test_an_idle_row_is_skipped_with_a_note(read):
+    frame = read("Hours,Failures\n10,1\n0,0\n20,0\n", exposure="Hours")
+    assert frame.to_dict("list") == {"count": [1, 0], "exposure": [10, 20]}
+    assert "Skipped 1 line with 0 in column 'Hours' and nothing counted: 3." in frame.attrs["notes"]
+
+
+def test_counts_that_differ_with_a_column(read):
+    content = table(Site="N" * 8 + "S" * 8, Failures=[0, 1, 2, 1, 0, 2, 1, 1, 7, 9, 5, 8, 11, 6, 7, 9])
+    assert "--by Site" in read(content, kind="counts").attrs["warnings"][0]

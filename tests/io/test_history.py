@@ -2,6 +2,8 @@ import datetime
 
 import pytest
 
+from tests.io.advice import check, follow
+
 FLEET = {"system": ["A", "B", "A", "A", "B"], "time": [10, 14, 25, 60, 50], "type": ["CM", "CM", "PM", "END", "END"]}
 DATED = "A,2024-01-11,CM\nB,2024-01-25,CM\nA,2024-01-26,PM\n"
 
@@ -96,3 +98,79 @@ def test_encodings(read):
 def test_refusal_names_the_cause(read, content, options, cause):
     with pytest.raises(ValueError, match=cause):
         read(content, **options)
+
+
+def test_events_after_the_cutoff_are_left_out(read):
+    frame = read("Asset,Date,Type\n" + DATED, origin="2024-01-01", cutoff="2024-01-21")
+    check(frame, {"system": ["A", "A", "B"], "time": [10, 20, 20], "type": ["CM", "END", "END"]})
+    assert "Left out 2 rows after the cut-off date: 3 and 4." in frame.attrs["notes"]
+
+
+SPELLS = {"system": [1, 1, 1, 2], "time": [15, 40, 90, 30], "type": ["CM", "END", "CM", "END"]}
+
+
+@pytest.mark.parametrize(
+    ("content", "entry"),
+    [
+        ("id,tstart,tstop,event\n1,5,15,1\n1,15,40,0\n1,70,90,1\n2,0,30,0\n", [5, 15, 70, 0]),
+        ("Unit,From,To,Type\n1,5,15,CM\n1,5,40,End\n1,70,90,CM\n2,0,30,End\n", [5, 5, 70, 0]),
+        ("Unit,Observed from,Hours,Type\n1,5,15,CM\n1,,40,End\n1,70,90,CM\n2,,30,End\n", [5, 5, 70, 0]),
+        ("Unit,Miles,Event\n1,5,Start\n1,15,Fail\n1,40,End\n1,70,Start\n1,90,Fail\n2,30,End\n", [5, 5, 70, 0]),
+    ],
+)
+def test_spells_of_observation(read, content, entry):
+    check(read(content, kind="history"), SPELLS | {"entry": entry})
+
+
+@pytest.mark.parametrize("header", ["Repairs", "Faults", "Events", "Count", "No. of failures", "Failures in interval"])
+def test_failures_counted_by_period(read, header):
+    frame = read(f"Hours,{header}\n50,17\n120,0\n200,7\n", kind="history")
+    check(frame, {"lower": [0, 50, 120], "upper": [50, 120, 200], "quantity": [17, 0, 7]})
+
+
+@pytest.mark.parametrize(
+    ("content", "truth", "ends"),
+    [
+        ("Hours,Störungen\n50,17\n120,11\n200,7\n", {"failures": "Störungen"}, [0, 50, 120, 200]),
+        ("Hours,Summe\n50,17\n120,28\n200,35\n", {"cumulative": "Summe"}, [0, 50, 120, 200]),
+        ("Hours,Total failures\n50,17\n120,28\n200,35\n", {"cumulative": "Total failures"}, [0, 50, 120, 200]),
+        ("Hours,Failures\n50,17\n70,11\n30,7\n", {"gaps": "Hours"}, [0, 50, 120, 150]),
+        ("Year,Failures\n2019,17\n2020,11\n2021,7\n", {"origin": 2017}, [2, 3, 4, 5]),
+        ("Month,Failures\n2023-12,17\n2024-01,11\n2024-02,7\n", {"origin": "2023-10"}, [2, 3, 4, 5]),
+        ("Month,Failures\nDec,17\nJan,11\nFeb,7\n", {"origin": "Dec"}, [0, 1, 2, 3]),
+    ],
+)
+def test_periods_that_need_an_option(read, content, truth, ends):
+    check(follow(read, content, "history", **truth), {"lower": ends[:-1], "upper": ends[1:], "quantity": [17, 11, 7]})
+
+
+def test_each_system_has_its_own_periods(read):
+    frame = read("Truck,Month,Cumulative failures\nA,1,2\nB,1,1\nA,2,2\nB,2,4\n", kind="history")
+    check(frame, {"system": list("ABAB"), "lower": [0, 0, 1, 1], "upper": [1, 1, 2, 2], "quantity": [2, 1, 0, 3]})
+
+
+def test_the_start_and_end_of_a_repair_are_no_spell(read):
+    content = "Pump,Start,End\nA,100,104\nA,300,302\nA,520,529\n"
+    assert follow(read, content, "history", time="Start", ignore="End")["time"].tolist() == [100, 300, 520]
+
+
+def test_an_entry_shows_in_its_values(read):
+    rows = "A,2000,2247,CM\nA,2000,2859,CM\nA,2000,5000,End\nB,3500,3590,CM\nB,3500,6000,End\nC,0,700,CM\n"
+    assert follow(read, "System,W,Hours,Type\n" + rows, "history", entry="W")["entry"].sum() == 13_000
+
+
+def test_separate_lives_are_not_taken_for_spells(read):
+    with pytest.raises(ValueError, match="starts a spell within another"):
+        read("entry,time,event\n5,10,1\n2,20,0\n8,35,1\n", kind="history")
+
+
+def test_a_code_for_the_end_can_be_named(read):
+    frame = follow(
+        read, "system,time,status\nA,10,1\nA,20,2\nA,30,9\nB,5,1\n", "history", failed=1, preventive=2, suspended=9
+    )
+    assert frame["type"].tolist() == ["CM", "PM", "END", "CM"]
+
+
+def test_systems_of_different_groups_may_share_a_name(read):
+    frame = read("Site,Unit,TBF,Type\nN,1,10,CM\nS,1,20,CM\nN,1,5,END\nS,1,6,END\n", kind="history", group="Site")
+    assert (frame["time"].tolist(), frame["group"].tolist()) == ([10, 20, 15, 26], list("NSNS"))

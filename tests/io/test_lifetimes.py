@@ -3,12 +3,10 @@
 import numpy as np
 import pytest
 
+from tests.io.advice import check
+
 CENSORED = {"time": [10, 20, 35], "event": [1, 0, 1]}
 GROUPED = {"lower": [0, 10, 20], "upper": [10, 20, np.nan], "quantity": [2, 5, 30]}
-
-
-def check(frame, expected):
-    np.testing.assert_equal(frame.to_dict("list"), expected)
 
 
 @pytest.mark.parametrize(
@@ -380,3 +378,81 @@ def test_notes_tell_every_choice(read):
         "In column 'Censored', read '0' as failed and '1' as suspended.",
         "The unit is 'h'.",
     ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Lower,Upper,Event\n5,5,Left\n8,8,Exact\n10,20,Interval\n30,30,Right\n",
+        "time,time2,event\n5,,2\n8,,1\n10,20,3\n30,,0\n",
+        "time1,time2,status\n5,5,2\n8,8,1\n10,20,3\n30,30,0\n",
+        "xl,xr,c\n5,5,-1\n8,8,0\n10,20,2\n30,30,1\n",
+        'x,c\n5,-1\n8,0\n"[10, 20]",2\n30,1\n',
+        "l,u\n0,5\n8,8\n10,20\n30,Inf\n",
+    ],
+)
+def test_the_four_kinds_of_observation(read, content):
+    check(read(content), {"lower": [0, 8, 10, 30], "upper": [5, 8, 20, np.nan]})
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("start,stop,event\n0,10,1\n4,20,0\n", {"time": [10, 20], "event": [1, 0], "entry": [0, 4]}),
+        ("t0,t1,event\n0,10,1\n4,20,0\n", {"time": [10, 20], "event": [1, 0], "entry": [0, 4]}),
+        ("entry,time,event\n0,10,1\n0,20,0\n", {"time": [10, 20], "event": [1, 0]}),
+        ("entry,time,event\n,10,1\n4,20,0\n7,7,0\n", {"time": [10, 20], "event": [1, 0], "entry": [0, 4]}),
+        ("Entry,Hours\n1,10\n2,20\n3,35\n", {"time": [10, 20, 35]}),
+        (
+            "id,start,stop,event\n1,0,5,0\n1,5,9,1\n2,0,4,0\n2,7,12,0\n",
+            {"time": [9, 4, 12], "event": [1, 0, 0], "entry": [0, 0, 7]},
+        ),
+        (
+            "Lower,Upper,Event,TruncTime,TruncType\n9,9,Left,2,Left\n10,20,Interval,0,Left\n",
+            {"lower": [2, 10], "upper": [9, 20], "entry": [2, 0]},
+        ),
+        (
+            "Installed,Observed from,Failure date\n"
+            "2024-01-01,2024-01-05,2024-01-11\n2024-01-09,2024-01-05,2024-01-11\n",
+            {"time": [10, 2], "entry": [4, 0]},
+        ),
+    ],
+)
+def test_late_entry(read, content, expected):
+    check(read(content), expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("entry,time\n5,10\n30,20\n", "Line 3.*not below the row's time"),
+        ("Hours,TrunTime,TrunType\n5,100,Right\n30,100,Right\n", "right truncation is not supported"),
+        ("Hours,Truncation\n5,100\n30,100\n", "right truncation is not supported"),
+        ("id,start,stop,event\n1,0,5,1\n1,5,9,1\n2,0,4,0\n", "reliagof nhpp"),
+        ("date\n1851.2\n1851.6\n1852.3\n", "calendar year|no column for the time"),
+        ("Month,Failures\n202401,3\n202402,5\n", "calendar month"),
+        ("Hours without failure\n10\n20\n", "still runs"),
+        ("Average life\n10\n20\n", "average"),
+    ],
+)
+def test_tables_that_are_not_what_they_seem(read, content, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(content, kind="lifetimes")
+
+
+@pytest.mark.parametrize("header", ["Hours", "Strength"])
+def test_values_near_2000_need_not_be_years(read, header):
+    check(read(f"{header}\n1985\n2004\n2021\n"), {"time": [1985, 2004, 2021]})
+
+
+def test_what_happened_after_the_cutoff_is_not_known(read):
+    content = "Installed,Failed on\n2024-01-01,2024-01-11\n2024-01-01,2024-03-01\n2024-02-10,\n"
+    frame = read(content, cutoff="2024-01-21")
+    check(frame, {"time": [10, 20], "event": [1, 0]})
+    assert "Suspended at the cut-off 1 row that ended after the cut-off date: 3." in frame.attrs["notes"]
+    assert "Left out 1 row that began after the cut-off date: 4." in frame.attrs["notes"]
+
+
+def test_tabs_that_line_columns_up(read):
+    check(read("\tHours\t\tMode\tStatus\n\t10\tSeal\t\tF\n\t20\tNone\t\tS\n\t35\tRod\tF\n"), CENSORED)
+    check(read("Hours\tNote\tStatus\n10\t\tF\n20\tsold\tS\n35\t\tF\n"), CENSORED)

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import tracemalloc
 import zipfile
 
@@ -11,7 +12,7 @@ import pytest
 import reliagof
 from reliagof.io import limits
 
-LAYOUTS = {"time", "time event", "lower upper", "count", "time type", "system time type"}
+LAYOUT = re.compile(r"(time( event)?|(system )?lower upper|count( event)?|(system )?time type)( quantity)?( entry)?")
 FILES = [
     "Report\nID;Life (h);Status;Qty\nA;450,5;F;1\nB;1.200;S;20\nTotal;1650,5;;\n",
     "Start,End,Failures,Suspensions\n*,10,2,0\n10,20,5,1\n20,*,0,4\n",
@@ -35,10 +36,12 @@ def check_table_or_refusal(read, content, **options):
     except ValueError as error:
         message = str(error)
     else:
-        assert " ".join(frame.columns).removesuffix(" quantity") in LAYOUTS
+        frame = frame.drop(columns=["group", "exposure"], errors="ignore")
+        assert LAYOUT.fullmatch(" ".join(frame.columns)), content
         values = frame.drop(columns=["system", "type", "upper"], errors="ignore").to_numpy(float)
         assert len(frame) > 0
         assert np.all(np.isfinite(values) & (values >= 0)), content
+        assert "upper" not in frame or not (frame["upper"] < frame["lower"]).any(), content
         assert frame.attrs["notes"][0].startswith("Read ")
         return True
     # A message from Python or NumPy is not a sentence.

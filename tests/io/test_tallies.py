@@ -5,15 +5,12 @@ import pytest
 
 from reliagof import WeibullGOF
 from reliagof.validation import by_group
+from tests.io.advice import check
 
 NAN = np.nan
 EXACT = {"time": [250, 500, 750, 750], "event": [1, 1, 1, 0], "quantity": [10, 30, 46, 114]}
 GROUPED = {"lower": [0, 250, 500, 750], "upper": [250, 500, 750, NAN], "quantity": [10, 30, 46, 114]}
 PUMPS = "Pump,Hours,Failures\nA,8000,2\nB,12000,3\nC,20000,5\nD,4000,1\nE,3000,0\n"
-
-
-def check(frame, expected):
-    np.testing.assert_equal(frame.to_dict("list"), expected)
 
 
 @pytest.mark.parametrize(

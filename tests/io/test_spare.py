@@ -1,0 +1,223 @@
+"""Columns without a role: each is used, shown harmless by its values, or named. No header here is in a word list."""
+
+import numpy as np
+import pytest
+
+from tests.io.advice import check, follow, table
+
+HOURS = [180, 350, 420, 590, 700, 810, 960, 1000]
+STATUS = list("FSFFSFFS")
+EVENT = [int(status == "F") for status in STATUS]
+QUANTITY = [1, 25, 2, 1, 40, 3, 1, 30]
+
+
+def late_entrants(n=30):
+    rng = np.random.default_rng(1)
+    entry, life = rng.uniform(0, 40, 9 * n).round(1), (40 * rng.weibull(2, 9 * n)).round(1)
+    entry, life = entry[life > entry][:n], life[life > entry][:n]
+    return entry, np.minimum(life, entry + 15).round(1), (life <= entry + 15).astype(int)
+
+
+@pytest.mark.parametrize("header", ["Pieces", "Unit", "Obs", "Lot", "Batch", "Stk", "Machine", "Group", "Temperature"])
+def test_a_quantity_shows_in_its_values(read, header):
+    frame = follow(read, table(Hours=HOURS, Status=STATUS, **{header: QUANTITY}), quantity=header)
+    check(frame, {"time": HOURS, "event": EVENT, "quantity": QUANTITY})
+
+
+@pytest.mark.parametrize("header", ["W", "Baseline", "Hours when first logged", "Age in 2015", "Eintritt", "Load"])
+def test_an_entry_shows_in_its_values(read, header):
+    entry, time, event = late_entrants()
+    frame = follow(read, table(Hours=time, Failed=event, **{header: entry}), entry=header, time="Hours")
+    check(frame, {"time": time.tolist(), "event": event.tolist(), "entry": entry.tolist()})
+
+
+@pytest.mark.parametrize("header", ["Entry", "Age at entry", "t0", "tl", "TruncTime", "Observed from", "Starting age"])
+def test_an_entry_that_is_headed_so_is_read(read, header):
+    frame = read(table(Hours=[10, 20, 35], Failed=[1, 0, 1], **{header: [5, 0, 30]}))
+    check(frame, {"time": [10, 20, 35], "event": [1, 0, 1], "entry": [5, 0, 30]})
+
+
+@pytest.mark.parametrize("header", ["Window", "Horizon", "Available"])
+def test_right_truncation_shows_in_the_values(read, header):
+    rng = np.random.default_rng(2)
+    limit, life = rng.integers(100, 400, 200), (300 * rng.weibull(2.5, 200)).round(1)
+    with pytest.raises(ValueError, match=f"{header}.*right truncation is not supported") as refusal:
+        read(table(Days=life[life < limit], **{header: limit[life < limit]}))
+    assert "--quantity" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("word", ["In use", "Removed", "Active", "test ended", "sold", "On wing", "In Betrieb"])
+@pytest.mark.parametrize("failures", [["Crack", "Leak", "Wear"], ["", "seal burst", ""]])
+def test_survivors_in_words(read, word, failures):
+    content = table(Hours=HOURS[:5], Befund=[failures[0], word, *failures[1:], word])
+    check(follow(read, content, status="Befund", suspended=word), {"time": HOURS[:5], "event": [1, 0, 1, 1, 0]})
+
+
+def test_the_survivors_of_a_stopped_test_show_in_any_language(read):
+    content = table(
+        Hours=[10, 25, 31, 47, 52, 60, 60, 60], Grupa=["rysa", "wyciek", "zużycie", "rysa", "rysa"] + ["cały"] * 3
+    )
+    assert follow(read, content, status="Grupa", suspended="cały")["event"].tolist() == [1] * 5 + [0] * 3
+
+
+def test_unknown_words_are_listed_in_a_warning(read):
+    [warning] = read(table(Hours=HOURS[:6], Uwagi=["rysa", "cały", "wyciek"] * 2)).attrs["warnings"]
+    assert all(text in warning for text in ("'rysa', 'cały' and 'wyciek'", "--status Uwagi", "--suspended VALUE"))
+
+
+@pytest.mark.parametrize("header", ["Crane", "Tail", "ID", "Compressor"])
+@pytest.mark.parametrize("names", [["K1", "K2", "K3"], [101, 102, 103]])
+def test_a_log_shows_in_its_values(read, header, names):
+    hours, status = [150, 380, 720, 900, 430, 615, 950, 270, 840, 870], list("FFFSFFSFFS")
+    content = table(**{header: np.repeat(names, [4, 3, 3])}, Hours=hours, Status=status)
+    with pytest.raises(ValueError, match=rf"reliagof nhpp.*--system {header}"):
+        read(content, kind="lifetimes")
+    assert read(content, system=header)["system"].nunique() == 3
+
+
+def test_one_message_lists_every_doubt(read):
+    entry, time, event = late_entrants()
+    quantity = np.where(event, 1, np.arange(len(time)) + 7)
+    content = table(Hours=time, Km=time * 50 + np.arange(len(time)) % 7 * 90, Censor=event, Pieces=quantity)
+    frame = follow(read, content, time="Hours", failed=1, quantity="Pieces")
+    assert frame["quantity"].tolist() == quantity.tolist()
+    content = table(Hours=time, Censor=event, Pieces=quantity, W=entry)
+    frame = follow(read, content, failed=1, quantity="Pieces", entry="W")
+    check(frame, {"time": [*time], "event": [*event], "quantity": [*quantity], "entry": [*entry]})
+
+
+def test_the_order_of_dates_and_the_cutoff_are_asked_for_together(read):
+    content = "Installed,Failed on\n01/02/2024,01/03/2024\n01/02/2024,\n"
+    check(follow(read, content, date_order="dmy", cutoff="2024-03-02"), {"time": [29, 30], "event": [1, 0]})
+
+
+def harmless_columns(rng, hours):
+    n = len(hours)
+    return {
+        "No.": np.arange(1, n + 1),
+        "Serial number": rng.permutation(90_000)[:n] + 10_000,
+        "Kennung": [f"SN-{number}" for number in rng.permutation(900)[:n]],
+        "Unit": rng.permutation(n) + 1,
+        "Rank": hours.argsort().argsort() + 1,
+        "Logarithm": np.log(hours).round(4),
+        "Oven": ["A"] * n,
+        "Lot": rng.permutation(n) % 3 + 1,
+        "Operator": rng.choice(["Ann", "Bob"], n),
+        "Temperature": rng.normal(80, 5, n).round(),
+        "Thickness": rng.normal(2, 0.2, n).round(2),
+    }
+
+
+def test_harmless_columns_are_seldom_mentioned(read):
+    """The test for a difference is at 1%, and that for a trend at 0.1%."""
+    rng, warned = np.random.default_rng(3), 0
+    for _ in range(60):
+        life = (1000 * rng.weibull(2, 30) + 90).round(1)
+        hours, failed = np.minimum(life, 1400), (life < 1400).astype(int)
+        frame = read(table(Hours=hours, Failed=failed, **harmless_columns(rng, hours)))
+        check(frame, {"time": hours.tolist(), "event": failed.tolist()})
+        warned += bool(frame.attrs["warnings"])
+    assert warned <= 3
+    assert "The lives do not clearly differ with column 'Lot', column 'Operator'" in " ".join(frame.attrs["notes"])
+
+
+@pytest.mark.parametrize("levels", [[85, 110, 140], ["Acme", "Bolt", "Cog"], [0.5, 1.5, 2.5]])
+@pytest.mark.parametrize("entry", [0, 5])
+def test_lives_that_differ_with_a_column(read, levels, entry):
+    life = (np.repeat([1600, 400, 100], 10) * np.random.default_rng(4).weibull(3, 30) + 6).round(1)
+    content = table(Setting=np.repeat(levels, 10), Hours=np.minimum(life, 1500), Failed=life < 1500, Entry=[entry] * 30)
+    assert "differ with column 'Setting'" in read(content).attrs["warnings"][-1]
+    for option in ({"group": "Setting"}, {"ignore": "Setting"}, {"covariates": True}):
+        assert not any("differ" in warning for warning in read(content, **option).attrs["warnings"])
+
+
+def test_lives_that_differ_by_mode_are_not_sent_to_groups(read):
+    content = table(Hours=range(10, 210, 10), Mode=["Solder"] * 10 + ["Wear"] * 10, Status="F" * 20)
+    [warning] = read(content).attrs["warnings"]
+    assert "--status Mode" in warning
+    assert "--by" not in warning
+    with pytest.raises(ValueError, match="formed by outcome"):
+        read(content, group="Mode")
+
+
+def test_a_trend_in_gaps_but_not_their_sorting(read):
+    gaps = (np.linspace(20, 400, 30) * np.random.default_rng(5).weibull(3, 30)).round(1)
+    assert "they grow down the rows" in read(table(TBF=gaps)).attrs["warnings"][0]
+    assert read(table(TBF=np.sort(gaps))).attrs["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("content", "truth", "expected"),
+    [
+        (
+            "Odometer in,Odometer out\n51200,53400\n500,2750\n10000,11900\n4100,5200\n22300,26100\n",
+            {"time": "Odometer out", "origin": "Odometer in"},
+            {"time": [2200, 2250, 1900, 1100, 3800]},
+        ),
+        (
+            "Year installed,Year failed\n1990.1,2004.4\n1985.2,2010.3\n2001,2009\n",
+            {"time": "Year failed", "origin": "Year installed"},
+            {"time": [14.3, 25.1, 8]},
+        ),
+        ("Failure date\n2024-01-11\n2024-03-01\n", {"origin": "2024-01-01"}, {"time": [10, 60]}),
+        (
+            "Tyre age,Endurance,Failed\n1.2,410,1\n0.7,520,0\n2.5,300,1\n",
+            {"time": "Endurance"},
+            {"time": [410, 520, 300], "event": [1, 0, 1]},
+        ),
+        (
+            "Hours,Intact\n100,57\n200,49\n300,36\n",
+            {"survivors": "Intact", "units": 60},
+            {"lower": [0, 100, 200, 300], "upper": [100, 200, 300, np.nan], "quantity": [3, 8, 13, 36]},
+        ),
+        (
+            "Hours,Kumuliert\n100,3\n200,11\n300,24\n",
+            {"cumulative": "Kumuliert", "units": 60},
+            {"time": [100, 200, 300, 300], "event": [1, 1, 1, 0], "quantity": [3, 8, 13, 36]},
+        ),
+        (
+            "Hours,Status\n10,1\n20,2\n30,0\n",
+            {"failed": 1, "left_censored": 2, "suspended": 0},
+            {"lower": [10, 0, 30], "upper": [10, 20, np.nan]},
+        ),
+        (
+            "Start,End,Failed\n1,10,1\n5,20,0\n",
+            {"entry": "Start", "time": "End"},
+            {"time": [10, 20], "event": [1, 0], "entry": [1, 5]},
+        ),
+    ],
+)
+def test_following_the_message_gives_the_right_table(read, content, truth, expected):
+    check(follow(read, content, **truth), expected)
+
+
+@pytest.mark.parametrize("named", [{"failed": 1}, {"suspended": 0}, {"failed": 1, "suspended": 0}])
+def test_a_third_code_is_refused_until_it_is_named(read, named):
+    with pytest.raises(ValueError, match=r"'2'.*--left-censored"):
+        read("Hours,Status\n10,1\n20,2\n30,0\n", **named)
+
+
+class TestCovariates:
+    CONTENT = "No,Specimen,Hours,Supplier,T (°C),Lab,Status\n1,a,100,K,-40,Q,F\n2,b,200,L,,Q,S\n3,c,150,K,85.5,Q,F\n"
+
+    def test_true_takes_what_varies_and_has_no_other_role(self, read):
+        expected = {"time": [100, 200, 150], "event": [1, 0, 1], "Supplier": list("KLK"), "T (°C)": [-40, np.nan, 85.5]}
+        check(read(self.CONTENT, covariates=True), expected)
+
+    def test_a_list_takes_just_those(self, read):
+        assert list(read(self.CONTENT, covariates=["lab", 1])) == ["time", "event", "Lab", "No"]
+
+    def test_they_follow_their_rows_and_the_decimal_mark(self, read):
+        frame = read("Hours;Failures;Suspensions;kV\n100;2;0;1,5\n100;6;1;2,25\n", covariates=True)
+        check(frame, {"time": [100] * 3, "event": [1, 1, 0], "quantity": [2, 6, 1], "kV": [1.5, 2.25, 2.25]})
+
+    def test_a_quantity_is_not_passed_off_as_one(self, read):
+        with pytest.raises(ValueError, match="--quantity Pieces"):
+            read(table(Hours=HOURS, Status=STATUS, Pieces=QUANTITY), covariates=True)
+
+    def test_a_header_of_the_layout_is_not_overwritten(self, read):
+        frame = read("Hours,Status,time\n10,F,3\n20,S,4\n", covariates="time")
+        check(frame, {"time": [10, 20], "event": [1, 0], "time_3": [3, 4]})
+
+    def test_a_mistyped_number_is_warned_of(self, read):
+        assert "'8o' is no number" in read("Hours,kV\n10,70\n20,8o\n30,70\n", covariates="kV").attrs["warnings"][0]
