@@ -27,8 +27,14 @@ def timed_columns(roles: Roles) -> list[Column]:
 def likeliest_first(times: list[Column]) -> list[Column]:
     """The columns that could be the time. One that holds the age at entry is smaller than the one that is."""
     plain = [column for column in times if says(column.header, "lifetime") and len(column.distinct) > 1]
-    if len(plain) == 1 and all(
-        says(other.header, "aside") or len(other.distinct) == 1 for other in times if other not in plain
+    if (
+        len(plain) == 1
+        and all(
+            says(other.header, "aside") or len(other.distinct) == 1 or _calendar(other, numbers_in(other)) == "year"
+            for other in times
+            if other not in plain
+        )
+        and not _calendar(plain[0], numbers_in(plain[0]))
     ):
         return plain
     return sorted(times, key=lambda column: -np.nansum(numbers_in(column)))
@@ -73,6 +79,11 @@ def origin_of(roles: Roles, numbers: Numbers, column: Column) -> Floats:
         origin = np.zeros(roles.size)
         if calendar:
             _doubt_calendar(roles, column, calendar)
+        elif clock := _computer_clock(column, values):
+            roles.warn(
+                f"{column} was read as ages, but looks like {clock}",
+                ("it is", f"give the start in the same form: {use(origin=None)}"),
+            )
     else:
         origin = np.full(roles.size, _as_number(roles, given, years=calendar == "year"))
     if origin.any():
@@ -105,6 +116,15 @@ def _calendar(column: Column, values: Floats) -> str | None:
             and valid
             and ((years >= earliest) & (years < 2060)).all()
         ):
+            return name
+    return None
+
+
+def _computer_clock(column: Column, values: Floats) -> str | None:
+    """The way in which programs count time, if the values fit it for the years from 2005 to 2035."""
+    unit = UNITS.get(fold(understand(column.header).unit or ""))
+    for name, own, first, last in (("spreadsheet dates", "days", 38_353, 49_310), ("Unix times", "s", 1.1e9, 2.05e9)):
+        if unit in {None, own} and len(values) > 4 and ((values > first) & (values < last)).all():
             return name
     return None
 
@@ -150,8 +170,19 @@ def question_time(roles: Roles, observed: Observed) -> None:
     elif says(column.header, "unfinished") and observed.failed.all() and not roles.has("status", "failures"):
         problem = "is the age of a unit that still runs, by its header, and no column says which units failed"
         roles.doubt(column, problem, overrule, ("not", "add the failures, and a column of statuses"))
+    elif role_of(column) is None and _is_stress(roles, observed):
+        remedy = ("they are the lives", use(time=roles["quantity"].name))
+        roles.doubt(
+            roles["quantity"], f"need not count units, since {column} repeats as a stress does", remedy, overrule
+        )
     elif not says(column.header, "lifetime") or understand(column.header).words == "age":
         _question_choice(roles, column, observed)
+
+
+def _is_stress(roles: Roles, observed: Observed) -> bool:
+    """Whether few "times" each have many large "quantities", as when N stands for cycles to failure."""
+    repeated = len(set(observed.last)) <= len(set(observed.quantity)) / 2 and observed.failed.any()
+    return "quantity" in roles and repeated and bool(np.median(observed.quantity[observed.failed]) > 20)
 
 
 def _question_choice(roles: Roles, column: Column, observed: Observed) -> None:

@@ -129,7 +129,22 @@ def _assign(roles: Roles) -> None:
     if "count" not in roles.named and says(roles["count"].header, "summed"):
         own = ("the file does so already", use(count=roles["count"].name))
         roles.doubt(roles["count"], "looks like a running total. Give each row's own number", own)
+    elif "count" not in roles.named:
+        _question_count(roles, roles["count"])
     roles.claim_status(LIFETIME_WORDS)
+
+
+def _question_count(roles: Roles, column: Column) -> None:
+    steps, periods = np.diff(numbers_in(column)), list(filter(_numbers_periods, roles.free))
+    if "quantity" in roles and _numbers_periods(column) and column.cells[0] != "0":
+        by_period = use(count=roles["quantity"].name, ignore=column.name)
+        roles.warn(
+            f"read {column} as the counts, and {roles['quantity']} as their frequency", ("it is a period", by_period)
+        )
+    elif periods and (steps >= 0).all() and (steps > 0).sum() > 4:
+        roles.warn(
+            f"{column} never falls from period to period", ("it is a running total", "give each row's own number")
+        )
 
 
 def _numbers_periods(column: Column) -> bool:

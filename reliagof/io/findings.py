@@ -18,6 +18,8 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    margins: list[str] = field(default_factory=list)
+    """The titles and footnotes around the table."""
 
     @contextmanager
     def refusing(self) -> Iterator[None]:

@@ -19,10 +19,11 @@ _FAILURES = (
     "|ausfalle|reklamationen|pannes|defaillances|retours|fallas|fallos"
 )
 _IN_FIELD = (
-    "running|working|operating|surviving|alive|in (?:the )?(?:service|field|use|operation)|not (?:returned|failed)"
+    "running|working|operating|surviving|alive|active|in (?:the )?(?:service|field|use|operation)"
+    "|not (?:returned|failed)"
 )
 _NUMBER_OF = r"(?:number|num|no|nb|n|count|qty|quantity|units)(?: of)?"
-_SUMMED = "cum|cumul\\w*|accumulated|running total|to date|so far"
+_SUMMED = "cum|cumul\\w*|accumulated|running total|to date|ytd|so far"
 _TIME = (
     "times?|age|ages|life|lives|lifetimes?|lifespan|duration|ttf|futime|runtime|uptime|mileage|odometer"
     "|distance|usage|exit|mis|mop|monat|mes|zeit|lebensdauer|laufzeit|betriebsstunden|temps|duree|tiempo|tempo|vida|"
@@ -41,6 +42,8 @@ _DESCRIPTIVE = (
     "|treatment|material|grade|rank|order|downtime|down time|labou?r|repair (?:time|hours|duration)|ttr"
     "|time to repair|percent|probability"
 )
+_NOT_DESCRIPTIVE = r"fail|cens|event|qty|quantity|size|count\b|note|remark|comment|order type"
+_WORK = "event|maintenance|work|(?:work )?order|action|job|data"
 _IDENTIFIER = "id|index|row|obs|item|specimen|sample|part|component|name|ref|record|case|subject|rownames"
 
 # The first pattern that matches the whole header gives its role.
@@ -56,9 +59,9 @@ _ROLES = [
         ("start_date", rf"(?=.*\bdate\b).*\b(?:{_START}|ship|shipped|sale|sold|purchase)\b.*"),
         ("cutoff_date", r"(?=.*\bdate\b).*\b(?:cut ?off|as of|last seen|censor\w*|suspen\w*)\b.*|cut ?off"),
         ("end_date", rf"(?=.*\bdate\b).*\b(?:{_END})\b.*"),
-        ("date", r"(?:.* )?(?:dates?|datetime|timestamp|datum|fecha)(?: .*)?"),
+        ("date", r"(?!.* to date)(?:.* )?(?:dates?|datetime|timestamp|datum|fecha)(?: .*)?"),
         ("start_date", r"(?:installed|commissioned|in service)(?: on| since)|installed|commissioned"),
-        ("gaps", rf"(?:.* )?(?:tbf|gaps?|inter ?arrivals?|(?:{_TIME}) (?:between|since last))(?: .*)?"),
+        ("gaps", rf"(?:.* )?(?:tbf|gaps?|inter ?arrivals?|(?:{_TIME}) (?:between|since (?:last|prev\w*)))(?: .*)?"),
         ("lower", rf"(?:(?:{_TIME}|interval) )?(?:lower|left|low|lo|l)(?: (?:{_TIME}|bound|limit|end\w*))?"),
         ("upper", rf"(?:(?:{_TIME}|interval) )?(?:upper|right|high|hi|r|u)(?: (?:{_TIME}|bound|limit|end\w*))?"),
         ("lower", r"xl"),
@@ -76,7 +79,9 @@ _ROLES = [
         ("suspensions", rf"(?:{_SURVIVED})s? (?:count|qty|quantity|units)"),
         ("suspensions", rf"(?:{_NUMBER_OF} )?(?:withdrawn|withdrawals|remaining|unreturned)"),
         ("suspensions", rf"{_NUMBER_OF} (?:still )?(?:{_IN_FIELD})|(?:still )?in (?:the )?field|not returned"),
-        ("at_risk", rf"(?:{_NUMBER_OF} )?(?:at risk|exposed|entering)|n risk|risk set"),
+        ("suspensions", rf"(?:still )?(?:{_IN_FIELD}) units"),
+        ("at_risk", rf"(?:.* )?at risk|(?:{_NUMBER_OF} )?(?:exposed|entering)|n risk|risk set"),
+        ("shipped", r"(?:lot|batch|cohort|ship\w*|sales|production|build) (?:size|qty|quantity|volume)"),
         ("shipped", rf"(?:{_NUMBER_OF} )?(?:shipped|sold|sales|shipments|produced|built|delivered)(?: units|qty)?"),
         ("inspected", rf"(?:{_NUMBER_OF} )?(?:inspected|tested|examined)"),
         ("suspension_time", rf"(?:right )?(?:censored|censoring|censor|suspended|suspension|survivor) (?:{_TIME})"),
@@ -85,14 +90,19 @@ _ROLES = [
         ("quantity", rf"quantity|qty|freq|frequency|frequencies|n|units|{_NUMBER_OF} in \w+"),
         ("quantity", rf"{_NUMBER_OF} (?:units|items|parts|specimens|cases|observations|obs|systems)"),
         ("quantity", r"multiplicity|occurrences|anzahl|haufigkeit|effectif|quantite|frequence|cantidad"),
-        ("descriptive", rf"(?!.*\b(?:fail|cens|event|qty|quantity|size|count\b))(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
+        ("descriptive", rf"(?!.*\b(?:{_NOT_DESCRIPTIVE}))(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
+        ("descriptive", r"side|position|station|cavity|rig|region|customer|depot|country|colou?r"),
         ("time", rf"t|(?:.* )?(?:{_TIME})(?: .*)?"),
         ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?|defect|fault|removal (?:type|code|category)"),
+        ("mode", r"fail(?:ed|ure) (?:part|component|location|site)"),
         ("status", r"(?:.* )?(?:status|state|cens|censor|censoring|outcome|etat|statut|estado|zustand)(?: .*)?"),
         ("status", rf"(?:(?:is|has|not|non|still|right) )*(?:{_FAILED}|{_SURVIVED})(?: {_FAILED})?"),
         ("status", rf"(?:{_FAILED}|{_SURVIVED}) (?:flag|indicator|ind|code|observed|occurred|y n|yes no)"),
         ("status", r"f (?:or )?[sc]|[sc] (?:or )?f|fustat"),
-        ("type", r"(?:(?:event|maintenance|work|action|job|data) )?(?:type|kind|action|maintenance|activity)"),
+        (
+            "type",
+            rf"(?:(?:{_WORK}) )?(?:type|kind|action|maintenance|activity)",
+        ),
         ("type", r"type of (?:event|maintenance|work)|result|cm pm|pm cm"),
         ("system", rf"(?:{_SYSTEM})(?: (?:id|no|nr|number|name|code|tag))?|s ?n"),
         ("identifier", rf"(?:.* )?(?:{_IDENTIFIER})|.+ (?:number|no|nr)|unnamed 0"),
@@ -120,15 +130,18 @@ _HINTS = {
         "ending": r"\b(?:surviv|endur|fail|life|lived|lasted|follow)",
         "aside": r"\b(?:spent|storage|stored|wait\w*|lead|delay|response|travel|setup|dwell|cur(?:e|ing)|outage)\b",
         "average": r"\b(?:mt[tb][fr]|mtbur|mean|average|avg|median|[bl]10)\b",
-        "unfinished": r"\b(?:current|present|so far|to date|now|today|(?:without|no) fail\w*|failure free)\b",
+        "unfinished": r"\b(?:current|present|still|so far|to date|now|today|(?:without|no) fail\w*|failure free)\b",
         "period": r"^(?:calendar )?(?:day|week|wk|month|quarter|year|period|monat|mois|mes|jahr)(?: (?:no|number))?$",
+        "meter": r"meter\b|\bsystem\b",
+        "events": r"fail|repair|breakdown|event",
+        "stayed": r"still|surviv|\bnot\b|\bun(?!it)|remain",
         "summed": rf"\b(?:{_SUMMED})\b",
         "counting": r"^(?:number|num|no|nb|n) \w|\b(?:qty|quantity|count|freq\w*|(?:group|batch|lot|sample) size)\b",
         "returns": r"\b(?:return|claim|warrant|rma|reklam|retour)",
         "leaving": r"susp|cens|zens|withdr|run ?out",
         "demands": r"\b(?:demands?|trials?|shots?|starts|operations|to fail\w*)\b",
         "calendar": r"\b(?:date|years?|yr|jahr|annee|ano|when|period|month)\b|^$",
-        "date": r"\bdate\b",
+        "date": r"(?<!to )\bdate\b",
         "sample": r"\b(?:sample|batch|lot|obs|group|items?|parts?|units?)$",
         "place": r"\b(?:site|plant|line|location|group|subset)\b",
     }.items()

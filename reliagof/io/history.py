@@ -48,7 +48,7 @@ def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
 
     dated = "time" in roles and holds_dates(column)
     numbers = roles.numbers(
-        "quantity", "failures", *(() if dated else ("time", "gaps", "lower", "upper", "entry", "origin"))
+        "quantity", "failures", *(() if dated else ("time", "gaps", "lower", "upper", "entry", "origin", "suspensions"))
     )
     if counts := roles.used.get("failures") or roles.used.get("quantity"):
         log["quantity"] = own_failures(roles, counts, numbers.integers(counts), previous_rows(log["key"].to_numpy()))
@@ -58,6 +58,8 @@ def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
         log, numbers.unit = _with_months(log, roles, column), "months"
     else:
         log = _with_ages(log, roles, column, numbers)
+    if "suspensions" in roles:
+        log = _with_ends(log, roles, numbers, dated=dated)
     in_file = log[~log["row"].duplicated()]
     times = in_file["time"].to_numpy()
     observed = Observed.of(times, np.where(in_file["type"] == CM, times, np.inf), in_file["row"].to_numpy())
@@ -222,6 +224,17 @@ def _with_ages(log: pd.DataFrame, roles: Roles, column: Column, numbers: Numbers
         column.refuse_where(started & ~watching, "is the age at entry into service, which must be 0")
         return _in_windows(log, roles["status"])
     return log
+
+
+def _with_ends(log: pd.DataFrame, roles: Roles, numbers: Numbers, *, dated: bool) -> pd.DataFrame:
+    """Add an END row for each system, from a column that gives it beside the system's events."""
+    column = roles["suspensions"]
+    if dated or roles.has("failures", "upper", "origin") or roles.options.origin or (log["type"] == END).any():
+        raise ValueError(f"In a log, {spell('suspensions')} needs single events at ages since new, and no END rows.")
+    ends = pd.Series(numbers.times(column, optional=True)).groupby(log["key"]).transform("max")
+    column.refuse_where(~(ends >= log["time"]) | np.isinf(ends), "is no age at or after the row's event")
+    added = log.assign(time=ends, type=END, quantity=1).drop_duplicates("key", keep="last")
+    return pd.concat([log, added], ignore_index=True)
 
 
 def _with_entry(log: pd.DataFrame, column: Column, ages: Floats) -> pd.DataFrame:

@@ -8,10 +8,10 @@ import numpy as np
 from reliagof.io import nevada
 from reliagof.io.cells import Column, Floats, Integers, counted, listing
 from reliagof.io.clock import origin_of, question_time, since
+from reliagof.io.completeness import question_completeness
 from reliagof.io.dates import DAY, Dates
-from reliagof.io.headers import says, understand
 from reliagof.io.kept import kept_columns
-from reliagof.io.looks import holds_whole_numbers, levels_in, numbers_in, previous_rows, role_of
+from reliagof.io.looks import levels_in, numbers_in, previous_rows
 from reliagof.io.numbers import Numbers
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
@@ -19,7 +19,7 @@ from reliagof.io.roles import Roles
 from reliagof.io.shapes import assign_roles, convention
 from reliagof.io.spare import account_for_spare_columns
 from reliagof.io.status import FAILED, INTERVAL, LEFT, SUSPENDED, States, codes, lifetime_states
-from reliagof.io.tallies import RUNNING, TALLIES, as_exposure, names_machines, read_tallies, since_previous
+from reliagof.io.tallies import RUNNING, TALLIES, read_tallies, since_previous
 
 
 def read_lifetimes(roles: Roles) -> tuple[dict[str, Any], str | None]:
@@ -28,7 +28,7 @@ def read_lifetimes(roles: Roles) -> tuple[dict[str, Any], str | None]:
     observed = _without_empty_rows(observed, roles)
     question_time(roles, observed)
     account_for_spare_columns(roles, "lifetimes", observed)
-    _question_completeness(roles, observed)
+    question_completeness(roles, observed)
     observed = _join_spells(_with_unlisted_units(observed, roles), roles)
     return _layout(observed, roles) | kept_columns(roles, observed.rows), unit
 
@@ -183,49 +183,6 @@ def _without_empty_rows(observed: Observed, roles: Roles) -> Observed:
     if not len(observed.rows):
         raise ValueError("The table holds no units.")
     return observed
-
-
-def _question_completeness(roles: Roles, observed: Observed) -> None:
-    """Doubt a table without survivors, if it shows that there were some, or that its numbers are not failures."""
-    if not observed.failed.all() or roles.options.units is not None or roles.has("status", *TALLIES[1:]):
-        return
-    if "end_date" in roles:
-        ends = roles["end_date"]
-        missing = "the units that never failed are missing", "add them with an empty end, and " + use(cutoff=None)
-        if says(ends.header, "returns") and "end_date" not in roles.named:
-            problem = "is a return, and no row is a unit that was never returned (right truncation)"
-            roles.doubt(ends, problem, missing, ("every unit has come back", use(end_date=ends.name)))
-        elif "start_date" in roles and len(roles["start_date"].distinct) > 1 and "end_date" not in roles.named:
-            roles.warn("every unit in the file has failed, though they entered service on different dates", missing)
-        return
-    role = "failures" if "failures" in roles else "quantity"
-    if role not in roles or not roles.has("time", "upper") or roles.findings.doubts:
-        return
-    column, steps = roles[role], np.diff(observed.quantity)
-    all_failed = ("it counts failures, and every unit failed", use(**{role: column.name}))
-    others = ("it counts failures, and other units had not failed by the last row", use(units=None))
-    running = ("it counts the units still running", use(survivors=column.name, units=None))
-    everyone = ("every unit failed", use(units=observed.count(observed.failed)))
-    if says(column.header, "returns"):
-        roles.doubt(column, "counts returns, and no column counts the units that were not returned", others, everyone)
-    elif role in roles.named and "cumulative" not in roles.named:
-        return
-    elif says(column.header, "summed") or "cumulative" in roles.named:
-        roles.doubt(column, "is a running total, which leaves out the units that did not fail", others, everyone)
-    elif role == "failures" or "time" not in roles:
-        return
-    elif role_of(column) == "count" and holds_whole_numbers(column) and names_machines(roles):
-        roles.doubt(column, "need not be a number of units", all_failed, as_exposure(roles["time"]))
-    elif (
-        len(steps) > (1 if observed.quantity[0] > 9 else 2)
-        and (np.diff(observed.upper) > 0).all()
-        and (steps <= 0).all()
-        and (steps < 0).mean() > 0.6
-    ):
-        if says(column.header, "counting") and not understand(column.header).words.endswith("units"):
-            roles.warn(f"{column} was read as failures, but falls from row to row as the survivors would", running)
-        else:
-            roles.doubt(column, "falls from row to row, so it could be failures or survivors", running, all_failed)
 
 
 def _with_unlisted_units(observed: Observed, roles: Roles) -> Observed:

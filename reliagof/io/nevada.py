@@ -78,7 +78,7 @@ def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
     chart = (_by_columns(roles, block) or _by_rows(roles, block)) if block else _from_list(roles)
     if chart is None:
         return None
-    chart = _with_own_returns(chart, roles, [*roles.notes, *(column.header for column in block)])
+    chart = _with_own_returns(chart, roles, [*roles.findings.margins, *(column.header for column in block)])
     left = chart.shipped - chart.returns.sum(axis=1)
     if left.min() < 0:
         raise ValueError("A shipment of the Nevada chart has more returns than units. Give each period's own returns.")
@@ -181,7 +181,7 @@ def _by_rows(roles: Roles, block: list[Column]) -> _Chart | None:
     signs = (
         periods and periods.calendar,
         any(role_of(column) == "shipped" for column in headed),
-        starts and starts.calendar and headed,
+        starts and (starts.calendar or periods) and headed,
         _is_triangle(~np.isnan(cells)) and (sizes or "quantity" in roles),
     )
     # A table that has its own times or statuses merely has numbered columns beside them.

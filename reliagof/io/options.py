@@ -64,7 +64,7 @@ _FLAGS = (
     _Flag("upper", "COLUMN", "column of the ends of intervals; alone, of successive inspections", _DATED),
     _Flag("failures", "COLUMN", "column of failure times, or of the failures at each time", _DATED),
     _Flag("cumulative", "COLUMN", "column of the failures up to each time, as a running total", _DATED),
-    _Flag("suspensions", "COLUMN", "column of suspension times, or of units suspended", _LIFETIMES),
+    _Flag("suspensions", "COLUMN", "column of suspension times or ends of observation, or of units suspended", _DATED),
     _Flag("survivors", "COLUMN", "column of the units still running after each time", _LIFETIMES),
     _Flag("at_risk", "COLUMN", "column of the units still running before each time", _LIFETIMES),
     _Flag("inspected", "COLUMN", "column of the units inspected, once each, at each time", _LIFETIMES),

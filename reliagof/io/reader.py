@@ -91,7 +91,7 @@ def read(
     failures, suspensions : str or int, optional
         Two columns of times or, beside a column of times, of numbers of units. Beside dates,
         `suspensions` holds the dates on which survivors were last seen. In a log, `failures` counts those of
-        each period.
+        each period, and `suspensions` holds the age to which each row's system was watched.
     cumulative : str or int, optional
         In place of `failures`, the column of their running total.
     survivors, at_risk : str or int, optional
@@ -211,7 +211,7 @@ def read(
     kinds = _possible_kinds(kind, options)
     findings = Findings()
     grid = _load(Path(path), options, findings.notes)
-    roles = Roles(find_columns(grid, options, findings.notes), grid.separator, options, findings)
+    roles = Roles(find_columns(grid, options, findings), grid.separator, options, findings)
     # Columns are judged with their open ends and gaps in place, and a comparison with NaN is simply false.
     with findings.refusing(), np.errstate(all="ignore"):
         table, unit = _READERS[_recognise(roles, kinds)](roles)
@@ -259,7 +259,8 @@ def _possible_kinds(kind: str, options: Options) -> list[str]:
         target = "one kind of data" if kind == "auto" else f"kind={kind!r}"
         raise ValueError(f"These options do not all apply to {target}: {listing(given)}.")
     # These options apply to either kind, but say which is meant.
-    if "lifetimes" in kinds and options.columns.keys() & {"lower", "upper", "failures", "cumulative", "group"}:
+    telling = {"lower", "upper", "failures", "suspensions", "cumulative", "group"}
+    if "lifetimes" in kinds and options.columns.keys() & telling:
         return [each for each in kinds if each != "history"]
     return kinds
 

@@ -8,7 +8,7 @@ from reliagof.io.findings import Findings, Remedy, advise
 from reliagof.io.headers import understand
 from reliagof.io.looks import counts_up, holds_measures, role_of
 from reliagof.io.numbers import Numbers
-from reliagof.io.options import ColumnName, Options, spell
+from reliagof.io.options import ColumnName, Options, spell, use
 from reliagof.io.spelling import fold
 from reliagof.io.status import SURPYVAL_CODES, code, codes, is_flag
 
@@ -131,6 +131,9 @@ class Roles:
             self.headed(*others, where=is_telling),
             self.headed("time", "descriptive", where=lambda column: worded(column) and "f" in codes(column)),
         )
+        guessed = claimed and "status" not in self.named and role_of(self["status"]) is None
+        if guessed and codes(status := self["status"]) == {"left", "right"}:
+            self.warn(f"read {status} as left- and right-censoring", ("it names a side", use(ignore=status.name)))
         if named and not claimed:
             keyword = next(k for k in ("failed", "suspended", "left_censored", "preventive") if getattr(options, k))
             raise ValueError(f"{spell(keyword)} needs a status column. Name it with {spell('status')}.")

@@ -135,12 +135,29 @@ def _two_lists(roles: Roles, times: list[Column]) -> bool:
     if suspension_times := roles.headed("suspension_time"):
         failures += [column for column in times if understand(column.header).true_means_failed]
         suspensions += suspension_times
+    elif not roles.has(*TALLIES) and (pair := _complementary(roles)):
+        first, second = (column.name for column in pair)
+        remedies = [
+            (f"{column} has the failures, and the other the survivors", use(failures=column.name, suspensions=other))
+            for column, other in zip(pair, (second, first), strict=True)
+        ]
+        remedies.append(("they are the ends of intervals", use(lower=first, upper=second)))
+        roles.doubt(pair[0], f"is in a column that is empty just where {pair[1]} is filled", *remedies)
+        return roles.claim("failures", pair[:1]) and roles.claim("suspensions", pair[1:])
     elif times or roles.headed(None, where=lambda column: holds_measures(column) and all(column.cells)):
         return False
     if (failures or "failures" in roles) and (suspensions or "suspensions" in roles):
         roles.claim("failures", failures)
         roles.claim("suspensions", suspensions)
     return "failures" in roles
+
+
+def _complementary(roles: Roles) -> list[Column]:
+    """Two columns of numbers with unclear headers that take turns, so that each row has one time."""
+    numeric = [column for column in roles.free[:20] if holds_measures(column)]
+    pair = [column for column in numeric if len(column.filled) < len(column.distinct)]
+    turns = len(pair) == 2 and (np.isnan(numbers_in(pair[0])) != np.isnan(numbers_in(pair[1]))).all()
+    return pair if turns and not (outcomes(roles, failed=True) and outcomes(roles, failed=False)) else []
 
 
 def _one_time(roles: Roles, times: list[Column]) -> None:
@@ -169,7 +186,7 @@ def _question_intervals(roles: Roles) -> None:
     """A start and an end are an interval of inspection if rows share their ends, leave them open, or count units."""
     start, end = roles["lower"], roles["upper"]
     lower, upper = numbers_in(start), numbers_in(end)
-    if role_of(start) == "lower" and not (understand(start.header).words == "left" and role_of(end) == "time"):
+    if role_of(start) == "lower" and not (understand(start.header).words in {"left", "l"} and role_of(end) == "time"):
         return
     if "status" in roles:
         if convention(roles) or any(word.startswith(("interval", "left")) for word in codes(roles["status"])):

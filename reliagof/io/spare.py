@@ -91,10 +91,9 @@ def _is_harmless(spare: Spare) -> bool:
     by_age = spare.kind == "lifetimes" and spare.roles.has("failures") and spare.roles.has("time", "upper")
     if by_age and len(set(spare.observed.last)) >= len(set(spare.observed.rows)) and spare.role != "descriptive":
         return True
-    if spare.restates_status and spare.role != "mode":
-        # All the units at the mildest stress may survive, so a number must be a flag as well.
-        return is_flag(column) or any(map(speaks_of_survival, column.filled))
-    return spare.restates_time
+    # All the units at the mildest stress may survive, so a number must be a flag as well.
+    says_status = spare.restates_status and (is_flag(column) or any(map(speaks_of_survival, column.filled)))
+    return (says_status and spare.role != "mode") or spare.restates_time
 
 
 def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> bool:
@@ -105,10 +104,8 @@ def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> b
     for spare in differing[:_WARNINGS_IN_FULL]:
         column = spare.column
         ways = [f"test each of its {len(column.distinct):,} values alone with {spell('group', column.name)}"]
-        if len(column.distinct) > roles.size / 2 and subject == "lives":
-            ways = []
         if subject == "lives":
-            ways.append("model its effect with `reliagof regression`")
+            ways = [*ways[: len(column.distinct) <= roles.size / 2], "model its effect with `reliagof regression`"]
         advice = advise(
             ("it was known before the test", ", or ".join(ways)),
             ("the mixture is what you mean to test", use(ignore=column.name)),
@@ -153,9 +150,10 @@ def _warn_of_trend(roles: Roles, observed: Observed, scores: Floats) -> None:
     steps = (observed.last - observed.last[previous])[pairs]
     rising, gaps = (steps > 0).sum() / max((steps != 0).sum(), 1), role_of(column) == "gaps"
     remedy = ("they are those of repaired systems, in order", f"use `reliagof nhpp` with {spell('gaps', column.name)}")
-    if rising == 1 and says(column.header, "summed") and not any(map(names_each_row, roles.free)):
+    units = [other for other in roles.free if names_each_row(other) and not says(other.header, "events")]
+    if rising == 1 and not units and (says(column.header, "summed") or (roles.free and says(column.header, "meter"))):
         ages = ("they are a repaired system's", "use `reliagof nhpp`")
-        roles.warn(f"{column} was read as separate lives, but is headed as a running total", ages)
+        roles.warn(f"{column} was read as separate lives, but only rises, as one system's meter does", ages)
     elif len(steps) > 5 and (0.1 < rising < 0.9 if gaps else 0.25 < rising < 0.75):
         order = np.argsort(levels, kind="stable")
         places = np.empty(roles.size)

@@ -54,13 +54,14 @@ SURPYVAL_CODES = {"-1": LEFT, "0": FAILED, "1": SUSPENDED, "2": INTERVAL}
 _ALIKE = {FAILED: {FAILED, INTERVAL}, SUSPENDED: {SUSPENDED}, LEFT: {LEFT}}
 _SURVIVAL = re.compile(
     r"\b(?:censor|suspen|surviv|prevent|still|running|not fail|did not|run ?out|upgrad|obsole|retrofit"
-    r"|no (?:fail|fault|defect|trouble|problem)|n[ft]f\b|stopped|terminated|discontinued|intact|serviceable)"
+    r"|no (?:fail|fault|defect|trouble|problem|damage|crack|fracture|break)|un(?:broken|damaged)|dnf\b"
+    r"|n[ft]f\b|stopped|terminated|discontinued|intact|serviceable)"
 )
 _LEAVING = re.compile(
     r"\b(?:in (?:use|service|operation|field|betrieb)|en (?:service|servicio|marche|uso)|test (?:end|over|compl|finish)"
     r"|end of|not (?:yet|returned)|taken out|no issue|on wing|time[d ]?out)"
     r"|^(?:(?:unit|was) )?(?:active|alive|ok|fine|healthy|ongoing|operati\w+|function\w+|working|removed|withdrawn|sold"
-    r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|unbroken|good|normal|live|online)"
+    r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|truncated|good|normal|live|online)"
     r"(?:$|,| (?:for|to|at|from|by)\b)"
 )
 _FAILING = re.compile(r"\b(?:fail|broke)")

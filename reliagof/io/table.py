@@ -7,6 +7,7 @@ from operator import itemgetter
 
 from reliagof.io import limits, nevada
 from reliagof.io.cells import Column, Grid, Row, counted, first, is_missing, listing, show, width
+from reliagof.io.findings import Findings
 from reliagof.io.headers import understand
 from reliagof.io.options import Options, spell
 from reliagof.io.separator import SPACE
@@ -19,8 +20,9 @@ _MEASURES = {"time", "count", "gaps", "lower", "start", "failures", "date", "sta
 _MISTYPED = re.compile(r"[-+.,]?\d\S*|#[A-Z/0]+[!?]")
 
 
-def find_columns(grid: Grid, options: Options, notes: list[str]) -> list[Column]:
+def find_columns(grid: Grid, options: Options, findings: Findings) -> list[Column]:
     """The columns of the one table in `grid`."""
+    notes = findings.notes
     filled = list(map(_is_filled, grid.rows[: bisect_right(grid.lines, options.last_line or limits.MAX_ROWS)]))
     rows, lines = list(compress(grid.rows, filled)), list(compress(grid.lines, filled))
     if not rows:
@@ -28,9 +30,12 @@ def find_columns(grid: Grid, options: Options, notes: list[str]) -> list[Column]
     limits.check_size(max(map(len, rows)), limits.MAX_COLUMNS, "columns")
     header, start = _header(rows, lines, options.header_line, notes)
     after_header = lines[start - 1] + 1 if header else 0
+    every_row, every_line = rows, lines
     rows, lines = drop_totals(rows[start:], lines[start:], header, options, notes)
     if not rows:
         raise ValueError("The file has no rows of data.")
+    margins = every_row[:start] + every_row[bisect_right(every_line, lines[-1]) :][:_TITLE_ROWS]
+    findings.margins += [" ".join(filter(None, row))[:300] for row in margins if row != header]
     # In a single column, an empty line may be a missing value.
     body = range(bisect_left(grid.lines, after_header or lines[0]), bisect_left(grid.lines, lines[-1]))
     if empty := [grid.lines[i] for i in body if not any(grid.rows[i])]:

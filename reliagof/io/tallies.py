@@ -145,6 +145,7 @@ def _meaning_of_unfailed(roles: Roles, column: Column) -> str:
     counts_down = later.sum() > 1 and (falls == failed[later]).all()
     went_on = ("it counts all the units that go on to the next row", use(survivors=column.name))
     left = ("it counts the units that were last seen at this age", use(suspensions=column.name))
+    before = ("it includes the row's own failures", use(at_risk=column.name))
     time = roles["time" if "time" in roles else "upper"]
     if says(column.header, "leaving"):
         if not counts_down:
@@ -153,11 +154,19 @@ def _meaning_of_unfailed(roles: Roles, column: Column) -> str:
             return "suspensions"
     elif could_run and convincing:
         if not counts_down:
-            roles.warn(f"{column} falls by the failures or more in every row, so it was read as a running number", left)
+            roles.warn(
+                f"{column} falls by the failures or more in every row, so it was read as a running number", left, before
+            )
         return "survivors" if (falls >= failed[later]).all() else "at_risk"
     elif convincing and (says(roles["failures"].header, "returns") or _numbers_periods(time, previous)):
         nearly_runs = (spare >= 0).mean() > 0.85 and falls.sum() >= failed[later].sum()
         if not (nearly_runs or (says(time.header, "period") and (falls < 0).all())):
+            if says(time.header, "period") and "time" not in roles.named and not says(column.header, "stayed"):
+                calendar = (
+                    "it is a period of the calendar",
+                    f"use `reliagof poisson` with {spell('exposure', column.name)}",
+                )
+                roles.warn(f"read {time} as an age, and {column} as the units that have just that age", calendar)
             return "suspensions"
     roles.doubt(column, "could be counted in two ways", went_on, left, row=int(np.argmax(unfailed > 0)))
     return "suspensions"

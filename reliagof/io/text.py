@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from reliagof.io import limits
 from reliagof.io.cells import Grid, Row, show, tidy, unwrap, width
+from reliagof.io.headers import understand
 from reliagof.io.options import Options, spell
 from reliagof.io.separator import SPACE, choose_separator, space_splitter
 from reliagof.io.spelling import is_value
@@ -116,8 +117,12 @@ def _split(text: str, separator: str) -> tuple[list[Row], Sequence[int]]:
 
 def _without_padding(rows: list[Row], notes: list[str]) -> list[Row]:
     """Tabs are repeated only to line columns up if every row fills as many cells as the header, but other ones."""
-    table = (row for row in rows if width(row) > 1)
-    header = next(table, ())
+    top = next((i for i, row in enumerate(rows) if width(row) > 1), 0)
+    header, table = rows[top] if rows else (), (row for row in rows[top + 1 :] if width(row) > 1)
+    words = " ".join(rows[top - 1]).split() if top and all(map(is_value, header)) else []
+    if len(words) == len(header) > 2 and all(understand(word).role for word in words):
+        notes.append("Split the header at its spaces, since it has no tabs.")
+        return [*rows[: top - 1], tuple(words), *rows[top:]]
     if any(map(is_value, header)):
         return rows
     places, shifted = [i for i, cell in enumerate(header) if cell], False

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from reliagof.io.suspicions.bounds import as_entry, as_limit
 from reliagof.io.suspicions.case import Spare, Suspicion
-from reliagof.io.suspicions.systems import as_log_of_systems, as_system
+from reliagof.io.suspicions.systems import as_end, as_log_of_systems, as_system
 from reliagof.io.suspicions.tallies import as_failures, as_period_count, as_quantity, as_size, as_total
 from reliagof.io.suspicions.words import as_headed, as_status
 
 TESTS: dict[str, tuple[Callable[[Spare], Suspicion | None], ...]] = {
     "lifetimes": (as_status, as_headed, as_quantity, as_failures, as_total, as_log_of_systems, as_entry, as_limit),
     "counts": (as_status, as_headed, as_quantity, as_size),
-    "history": (as_status, as_headed, as_period_count, as_system, as_entry),
+    "history": (as_status, as_headed, as_period_count, as_system, as_entry, as_end),
 }
 
 __all__ = ["TESTS", "Spare", "Suspicion"]

@@ -37,7 +37,9 @@ def as_entry(spare: Spare) -> Suspicion | None:
     sized = bar == _UNEXPLAINED and share > 0.2 and len(values) > 4 and varies_widely(values)
     close = (values > 0.5 * times).any() and (sized or chance_of_bound(values, times) < bar)
     headed = spare.role in {"start", "lower"} and "time" not in roles.named
-    possible = bar == _UNEXPLAINED or (bar == 0 and "time" not in roles.named)
+    possible = (bar == _UNEXPLAINED and (spare.role is not None or varies_widely(values))) or (
+        bar == 0 and "time" not in roles.named
+    )
     if not (close or headed or (possible and share > _NEGLIGIBLE_SHARE)):
         return None
     also = {"time": end.name} if "time" in roles and "time" not in roles.named else {}

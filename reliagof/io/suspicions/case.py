@@ -8,10 +8,11 @@ import numpy as np
 from reliagof.io.cells import Column, Floats, Integers
 from reliagof.io.findings import Remedy
 from reliagof.io.headers import says
-from reliagof.io.looks import levels_in, numbers_in, role_of
+from reliagof.io.looks import holds_measures, levels_in, numbers_in, role_of
 from reliagof.io.observed import Observed
 from reliagof.io.options import use
 from reliagof.io.roles import Roles
+from reliagof.io.status import is_flag
 
 LABELS = {"identifier", "system", "descriptive"}
 COUNTING = {"quantity", "count", "failures", "suspensions", "status", "inspected", "at_risk", "shipped"}
@@ -39,9 +40,11 @@ class Spare:
     kind: str
     observed: Observed
 
-    @property
+    @cached_property
     def role(self) -> str | None:
-        return role_of(self.column)
+        """What the header suggests, unless the cells belie it: yes and no name nothing."""
+        answers = is_flag(self.column) and not holds_measures(self.column)
+        return None if answers and role_of(self.column) == "identifier" else role_of(self.column)
 
     @cached_property
     def values(self) -> Floats:
@@ -77,6 +80,16 @@ class Spare:
         values, times = self.values[known], self.observed.last[known]
         monotone = any((np.diff(each[np.lexsort((each, times))]) >= 0).all() for each in (values, -values))
         return monotone and len(set(values)) > max(7, len(set(times)) / 2)
+
+    @cached_property
+    def ends_systems(self) -> bool:
+        """Whether, in a log of failures alone, the column gives each system one age that none of its events passes."""
+        roles, times = self.roles, self.observed.last
+        if self.kind != "history" or roles.has("suspensions", "upper", "failures") or not self.observed.failed.all():
+            return False
+        systems = levels_in(roles["system"])[self.observed.rows] if "system" in roles else np.zeros(len(times))
+        fixed = len(set(zip(systems, self.levels, strict=True))) == len(set(systems)) < len(times)
+        return fixed and bool((self.values >= times).all() and (times > 0.5 * self.values).any())
 
     def use(self, keyword: str, **others: str | int | None) -> str:
         """Advice to name the column in an option."""

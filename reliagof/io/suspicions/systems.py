@@ -11,7 +11,7 @@ from reliagof.io.looks import holds_measures, levels_in, numbers_in, previous_ro
 from reliagof.io.options import spell
 from reliagof.io.roles import Roles
 from reliagof.io.status import codes
-from reliagof.io.suspicions.case import Spare, Suspicion
+from reliagof.io.suspicions.case import LABELS, Spare, Suspicion
 from reliagof.io.tallies import TALLIES
 
 
@@ -35,6 +35,14 @@ def as_system(spare: Spare) -> Suspicion | None:
     return Suspicion("system", "repeats its values", [("it names each event's system", spare.use("system"))], True)
 
 
+def as_end(spare: Spare) -> Suspicion | None:
+    """A log may give each system's end of observation in a column of its own."""
+    if not spare.ends_systems or spare.role in LABELS:
+        return None
+    remedies = [("each system was watched up to that age", spare.use("suspensions"))]
+    return Suspicion("end of observation", "lies beyond each system's failures", remedies, spare.role is not None)
+
+
 def as_log_of_systems(spare: Spare) -> Suspicion | None:
     """In a table that was read as separate lives."""
     column, roles, observed = spare.column, spare.roles, spare.observed
@@ -45,6 +53,7 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
     levels, ends = spare.levels, ~observed.failed
     sizes, suspensions = np.bincount(levels), np.bincount(levels, ends)
     named, unknown = spare.role == "system", spare.role in {None, "identifier"}
+    place = says(column.header, "place")
     if "entry" in roles:
         probable = possible = (named or spare.role == "identifier") and (sizes - suspensions).max() > 1
     else:
@@ -61,7 +70,7 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
         fleet = many and len(set(sizes)) > 2 and all(cell[-1].isdigit() for cell in column.filled)
         probable = (named or unknown) and closed and (restarts or len(sizes) > 2)
         probable = probable or (ordered and restarts and (named or (unknown and fleet)))
-        possible = closed or (ordered and (named or (unknown and restarts and many)))
+        possible = closed or (ordered and (named or ((unknown or place) and many and (restarts or fleet))))
     if not (probable or possible):
         return None
     model = f"use `reliagof nhpp`, or kind='history', with {spell('system', column.name)}"

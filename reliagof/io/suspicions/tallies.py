@@ -3,7 +3,15 @@
 import numpy as np
 
 from reliagof.io.headers import says
-from reliagof.io.looks import counts_up, has_equal_steps, holds_whole_numbers, is_serial, numbers_in, numbers_rows
+from reliagof.io.looks import (
+    counts_up,
+    has_equal_steps,
+    holds_whole_numbers,
+    is_serial,
+    numbers_in,
+    numbers_rows,
+    varies_widely,
+)
 from reliagof.io.options import SIZES, spell, use
 from reliagof.io.suspicions.case import COUNTING, Spare, Suspicion
 from reliagof.io.suspicions.systems import previous_events
@@ -41,9 +49,15 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     possible = (ones > 0.2 and excess >= 1.5 and unordered) or (ones >= 0.55 and len(values) > 7)
     if spare.unexplained:
         probable = probable or tabulated or (merged and (sparse or (ones > 0 and not numbers_groups)))
-        possible = possible or ones > 0 or not planned
+        # Hundreds of units do not fail together at each of many odd times: such numbers are serials, years or prices.
+        crowds = len(failed) > 7 and failed.min() >= 100 and (observed.last % 10).any()
+        possible = possible or ones > 0 or not (planned or crowds)
     elif spare.role in {"identifier", "system"} or says(column.header, "sample"):
-        possible = possible or (tabulated and unordered) or (ones > 0.2 and not (planned or numbers_groups))
+        # A number that names each unit neither repeats nor keeps step with the inspections.
+        belied = spare.role != "descriptive" and merged and unordered and repeats.max() > 1
+        probable = probable or (belied and tabulated and len(values) > 5)
+        possible = possible or belied or (tabulated and (unordered or len(set(np.diff(values))) > 3))
+        possible = possible or (ones > 0.2 and not (planned or numbers_groups))
     if not (probable or possible):
         return None
     remedies = [("it counts the units that each row stands for", spare.use("quantity"))]
@@ -117,14 +131,16 @@ def as_period_count(spare: Spare) -> Suspicion | None:
 
 
 def as_size(spare: Spare) -> Suspicion | None:
-    """Under a header such as Sample or Batch, a number that is never below the count may be its trials."""
+    """A count may be in proportion to any number that scatters widely, or that is headed as a sample."""
     column, roles = spare.column, spare.roles
-    if roles.has(*SIZES) or len(column.distinct) == 1 or not holds_whole_numbers(column) or numbers_rows(column):
+    if roles.has(*SIZES) or len(column.distinct) == 1 or not (spare.values > 0).all() or numbers_rows(column):
         return None
-    if (spare.values < spare.observed.lower).any() or not (says(column.header, "sample") or spare.counting):
+    bounds = holds_whole_numbers(column) and not (spare.values < spare.observed.lower).any()
+    scatters = spare.role == "descriptive" and 2 * len(column.distinct) > roles.size and varies_widely(spare.values)
+    if not (scatters or (bounds and (says(column.header, "sample") or spare.counting))):
         return None
     remedies = [
         ("it counts trials", f"{spare.use('trials')} with the binomial model"),
         ("the count is in proportion to it", f"{spare.use('exposure')} with the Poisson model"),
     ]
-    return Suspicion("size of each count", "is never below the count", remedies, spare.counting)
+    return Suspicion("size of each count", "varies from row to row", remedies[not bounds :], spare.counting)

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from reliagof.io.cells import listing, show
+from reliagof.io.cells import Column, listing, show
+from reliagof.io.dates import holds_dates
 from reliagof.io.headers import understand
 from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, names_each_row, numbers_in
 from reliagof.io.options import applies, spell
@@ -17,7 +18,7 @@ _ENDS = {"lower": "lower", "upper": "upper", "start": "lower", "end": "upper", "
 _OPTIONS = {
     "lifetimes": _ENDS,
     "counts": _ENDS | {"truncation": "entry", "entry": "entry"},
-    "history": _ENDS | {role: role for role in ("at_risk", "inspected", "shipped", "suspensions")},
+    "history": _ENDS | {role: role for role in ("at_risk", "inspected", "shipped")} | {"suspensions": "survivors"},
 }
 
 
@@ -31,9 +32,14 @@ def as_headed(spare: Spare) -> Suspicion | None:
     if spare.kind == "lifetimes" and role == "share" and not roles.has("status", "quantity", "failures"):
         remedies = [("it is", "give numbers of units instead, which a test needs")]
         return Suspicion("outcome", "is headed as a share or a rate", remedies, True)
+    if spare.kind == "lifetimes" and role == "entry" and holds_measures(column) and not roles.has("entry", "origin"):
+        remedies = [("it is, and the times count from it", f"add it to each time, and {spare.use('entry')}")]
+        return Suspicion("age at entry", "is headed so", remedies, False)
     option = _OPTIONS[spare.kind].get(role or "") if holds_measures(column) and not is_serial(column) else None
     if role in {"end_date", "cutoff_date"} and "end_date" in roles:
         option = "suspensions"
+    if spare.ends_systems:
+        return None
     if option is None or option in roles.named or (option in {"lower", "upper"} and "time" in roles.named):
         return None
     action = spare.use(option) if applies(option, spare.kind) else "use a model for lifetimes"
@@ -54,6 +60,13 @@ def as_status(spare: Spare) -> Suspicion | None:
         cell = _sign_of_a_status(spare) if cell is None and role not in LABELS else cell
     if cell is None and not _could_hide_survivors(spare):
         return None
+    times = spare.observed.last
+    if _has_gaps(column) and (spare.values > 0.5 * times).any() and not (spare.values > times).any():
+        action = "copy each into the column of times, and add a column of statuses"
+        if (spare.values < times).any():
+            return Suspicion(
+                "age at failure", "has empty cells", [("only the units that failed have one", action)], True
+            )
     action = (
         f"{spare.use('status')}, and name each value that means a failure with {spell('failed')}, "
         f"or each that does not with {spell('suspended')}"
@@ -70,6 +83,10 @@ def _has_numbers_of_failures(spare: Spare) -> bool:
         return True
     both = roles.has("failures") and roles.has("suspensions", "survivors", "at_risk", "inspected", "shipped")
     return both or (roles.has("failures", "survivors") and (holds_measures(spare.column) or spare.kind == "history"))
+
+
+def _has_gaps(column: Column) -> bool:
+    return len(column.filled) < len(column.distinct)
 
 
 def _words(spare: Spare) -> list[str]:
@@ -104,13 +121,14 @@ def _sign_of_a_status(spare: Spare) -> str | None:
     if (failures or (role == "mode" and not lists_failures)) and len(failures) < len(column.distinct):
         return next(cell for cell in column.distinct if cell not in failures)
     found = codes(column) if len(column.distinct) < 20 else set()
-    gaps, unknown = len(column.filled) < len(column.distinct), role in {None, "type"}
+    gaps, unknown = _has_gaps(column), role in {None, "type"}
+    ends_dates = holds_dates(column) and any(holds_dates(other) and not _has_gaps(other) for other in spare.roles.free)
     signs = (
         role == "status" and not (holds_whole_numbers(column) and len(found) > 4),
         is_flag(column) and found != {"1"},
         found & {"pass", "passed", "good"},
         "f" in found and found & {"s", "c"},
-        gaps and (role in {"mode", "end_date", "cutoff_date"} or (found and max(map(len, found)) < 3)),
+        gaps and (role in {"mode", "end_date", "cutoff_date"} or ends_dates or (found and max(map(len, found)) < 3)),
         role in {"mode", "type"} and "0" in found,
         unknown and spare.kind != "counts" and {"0"} < found <= {"-1", "0", "1", "2", "3"} and not is_serial(column),
         # Two kinds of something, in a language or shorthand that we don't know.
@@ -120,10 +138,12 @@ def _sign_of_a_status(spare: Spare) -> str | None:
 
 
 def _could_hide_survivors(spare: Spare) -> bool:
-    """Whether the column sorts the rows by words that we don't know, or by 0 and 1."""
+    """Whether the column sorts the rows by words that we don't know, by 0 and 1, or by being empty in some."""
     column = spare.column
     if spare.roles.has("status", "failures") or not spare.observed.failed.all() or len(column.distinct) == 1:
         return False
+    if _has_gaps(column) and spare.kind == "lifetimes":
+        return True
     if holds_measures(column):
         return is_flag(column) and "0" in codes(column)
     # Codes such as B12 name things, where words may describe what happened.

@@ -1,0 +1,107 @@
+"""A table in which every unit failed: whether it shows that there were survivors after all."""
+
+import re
+
+import numpy as np
+
+from reliagof.io.cells import Column, show
+from reliagof.io.headers import says, understand
+from reliagof.io.looks import holds_whole_numbers, role_of
+from reliagof.io.observed import Observed
+from reliagof.io.options import use
+from reliagof.io.roles import Roles
+from reliagof.io.status import speaks_of_survival
+from reliagof.io.tallies import TALLIES, as_exposure, names_machines
+
+_UNITS = "(?:units|items|parts|pieces|specimens|samples|devices)"
+_SAMPLE_SIZE = re.compile(
+    rf"(\d{{1,9}}) {_UNITS}|\b(?:n|sample size|{_UNITS}(?: on test| tested| shipped)?)[ =:,;]+(\d{{1,9}})\b",
+    re.IGNORECASE,
+)
+
+
+def question_completeness(roles: Roles, observed: Observed) -> None:
+    """Doubt a table without survivors, if it shows that there were some, or that its numbers are not failures."""
+    if not observed.failed.all() or roles.options.units is not None or roles.has(*TALLIES[1:]) or roles.findings.doubts:
+        return
+    _question_margins(roles, observed.count(observed.failed))
+    role = "failures" if "failures" in roles else "quantity"
+    if "status" in roles:
+        return
+    if "end_date" in roles:
+        _question_dates(roles, roles["end_date"])
+    elif role in roles and roles.has("time", "upper"):
+        _question_numbers(roles, role, observed)
+    if "time" in roles and not roles.findings.doubts:
+        _question_times(roles, observed)
+
+
+def _question_margins(roles: Roles, listed: int) -> None:
+    for text in roles.findings.margins:
+        if speaks_of_survival(text) or any(int("".join(size)) > listed for size in _SAMPLE_SIZE.findall(text)):
+            missing = (
+                "other units had not failed",
+                f"add them as survivors, or if they ran to the last row, {use(units=None)}",
+            )
+            roles.warn(f"every unit in the table has failed, but the text {show(text)} suggests others", missing)
+            return
+
+
+def _question_dates(roles: Roles, ends: Column) -> None:
+    missing = "the units that never failed are missing", "add them with an empty end, and " + use(cutoff=None)
+    if "end_date" in roles.named:
+        return
+    if says(ends.header, "returns"):
+        problem = "is a return, and no row is a unit that was never returned (right truncation)"
+        roles.doubt(ends, problem, missing, ("every unit has come back", use(end_date=ends.name)))
+    elif "start_date" in roles and len(roles["start_date"].distinct) > 1:
+        roles.warn("every unit in the file has failed, though they entered service on different dates", missing)
+
+
+def _question_times(roles: Roles, observed: Observed) -> None:
+    _, places = np.unique(observed.upper, return_inverse=True)
+    *earlier, last = np.bincount(places, observed.quantity)
+    if claims := next((column for column in (roles["time"], *roles.free) if says(column.header, "returns")), None):
+        missing = (
+            "other units never came back",
+            "add them as survivors, without which the lives come out far too short",
+        )
+        roles.warn(f"{claims} speaks of returns, and every unit in the file has failed", missing)
+    elif len(earlier) > 4 and last >= 3 * max(earlier) and last > 3:
+        stopped = ("the test was stopped then", "mark those units as survivors, by a status or as in 1000+")
+        roles.warn(
+            f"{last:,.0f} units were read as failing together at the last time, {observed.upper.max():g}", stopped
+        )
+
+
+def _question_numbers(roles: Roles, role: str, observed: Observed) -> None:
+    column, steps = roles[role], np.diff(observed.quantity)
+    all_failed = ("it counts failures, and every unit failed", use(**{role: column.name}))
+    others = ("it counts failures, and other units had not failed by the last row", use(units=None))
+    running = ("it counts the units still running", use(survivors=column.name, units=None))
+    everyone = ("every unit failed", use(units=observed.count(observed.failed)))
+    in_order = (np.diff(observed.upper) > 0).all()
+    if says(column.header, "returns"):
+        roles.doubt(column, "counts returns, and no column counts the units that were not returned", others, everyone)
+    elif role in roles.named and "cumulative" not in roles.named:
+        return
+    elif says(column.header, "summed") or "cumulative" in roles.named:
+        roles.doubt(column, "is a running total, which leaves out the units that did not fail", others, everyone)
+    elif role == "failures" or "time" not in roles:
+        return
+    elif role_of(column) == "count" and holds_whole_numbers(column) and names_machines(roles):
+        roles.doubt(column, "need not be a number of units", all_failed, as_exposure(roles["time"]))
+    elif in_order and (steps >= 0).all() and (steps > 0).sum() > 4:
+        total = ("it is a running total", use(cumulative=column.name, units=None))
+        roles.warn(f"{column} was read as each row's own failures, but it never falls", total)
+    elif (
+        in_order
+        and len(steps) > (1 if observed.quantity[0] > 9 else 2)
+        and (steps <= 0).all()
+        and (steps < 0).mean() > 0.6
+    ):
+        counting = says(column.header, "counting") and not understand(column.header).words.endswith("units")
+        if counting and observed.upper[0] > 0:
+            roles.warn(f"{column} was read as failures, but falls from row to row as the survivors would", running)
+        else:
+            roles.doubt(column, "falls from row to row, so it could be failures or survivors", running, all_failed)
