@@ -95,7 +95,12 @@ MODELS = {
     "geometric": Model("GeometricGOF", "counts", "a constant chance of failure per demand", _START | _P),
     "discrete-weibull": Model("DiscreteWeibullGOF", "counts", "demands to failure, with ageing or its reverse", _START),
     "beta-geometric": Model("BetaGeometricGOF", "counts", "demands to failure of units that differ", _START),
-    "negative-binomial": Model("NegativeBinomialGOF", "counts", "successes before the r-th failure", _R | _EXPOSURE),
+    "negative-binomial": Model(
+        "NegativeBinomialGOF",
+        "counts",
+        "Poisson counts of units that differ, or successes before the r-th failure",
+        _R | _EXPOSURE,
+    ),
     "binomial": Model("BinomialGOF", "counts", "failures in a known number of trials", _TRIALS),
     "poisson": Model("PoissonGOF", "counts", "events at a constant rate", _EXPOSURE),
     "power-series": Model("PowerSeriesGOF", "counts", "any power series law of counts", _COEFFICIENTS),

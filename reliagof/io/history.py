@@ -145,7 +145,7 @@ def _claim_time(roles: Roles) -> None:
         roles.require(
             "time",
             dates if by_date else [],
-            likeliest_first(ages) + dates,
+            sorted(likeliest_first(ages), key=lambda column: 2 * len(column.distinct) <= roles.size) + dates,
             likeliest_first(unknown),
             roles.headed("date"),
         )

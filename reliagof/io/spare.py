@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliagof.io.cells import Column, Floats, listing
+from reliagof.io.cells import Column, Floats, is_missing, listing
 from reliagof.io.dates import holds_dates
 from reliagof.io.evidence import chance_of_levels, chance_of_trend, earliness
 from reliagof.io.findings import advise
@@ -93,7 +93,9 @@ def _is_harmless(spare: Spare) -> bool:
         return True
     # All the units at the mildest stress may survive, so a number must be a flag as well.
     says_status = spare.restates_status and (is_flag(column) or any(map(speaks_of_survival, column.filled)))
-    return (says_status and spare.role != "mode") or spare.restates_time
+    # A logarithm or a rank rises with the time. What falls with it may be the stress, as in a fatigue test.
+    rises = spare.restates_time and spare.values[np.nanargmax(spare.observed.last)] > np.nanmin(spare.values)
+    return (says_status and spare.role != "mode") or bool(rises) or (spare.restates_time and spare.role == "share")
 
 
 def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> bool:
@@ -110,7 +112,7 @@ def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> b
             ("it was known before the test", ", or ".join(ways)),
             ("the mixture is what you mean to test", use(ignore=column.name)),
         )
-        if role_of(column) == "mode":
+        if _describes_failures(spare) and not holds_measures(column):
             advice = f"To test one mode, {use(status=column.name, failed=None)}, which suspends the others"
         roles.findings.warnings.append(
             f"The {subject} differ with {column}, which was left out, so its rows are pooled. {advice}."
@@ -122,14 +124,19 @@ def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> b
     return bool(differing)
 
 
+def _describes_failures(spare: Spare) -> bool:
+    """Whether the column is a mode of failure, or anything else that survivors leave empty."""
+    unfailed = spare.observed.rows[~spare.observed.failed].tolist()
+    return spare.role == "mode" or (bool(unfailed) and all(is_missing(spare.column.cells[row]) for row in unfailed))
+
+
 def _chance_of_difference(spare: Spare, scores: Floats) -> float:
     observed, column, group = spare.observed, spare.column, spare.roles.group
     weights, levels = observed.quantity.astype(float), levels_in(column)[observed.rows]
     if group:  # The groups are tested apart, so only differences within them matter.
         groups = levels_in(group)[observed.rows]
         scores = scores - (np.bincount(groups, weights * scores) / np.maximum(np.bincount(groups, weights), 1))[groups]
-    # Only failures have a mode.
-    known = observed.failed if role_of(column) == "mode" else np.ones(len(scores), bool)
+    known = observed.failed if _describes_failures(spare) else np.ones(len(scores), bool)
     chances = []
     if len(column.distinct) <= (spare.roles.size / 2 + 1 if not holds_measures(column) else _FEW_LEVELS):
         chances.append(chance_of_levels(scores[known], weights[known], levels[known]) if known.any() else 1.0)

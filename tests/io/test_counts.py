@@ -147,3 +147,15 @@ def test_an_idle_row_is_skipped_with_a_note(read):
 def test_counts_that_differ_with_a_column(read):
     content = table(Site="N" * 8 + "S" * 8, Failures=[0, 1, 2, 1, 0, 2, 1, 1, 7, 9, 5, 8, 11, 6, 7, 9])
     assert "--by Site" in read(content, kind="counts").attrs["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (table(Week=range(1, 8), Failures=[3, 5, 9, 10, 14, 19, 22]), "running total"),
+        (table(Period=range(1, 6), n=[3, 5, 2, 4, 4]), "--count n"),
+        (table(Site_hours=[90, 410, 220, 35, 640, 300], Failures=[2, 9, 4, 1, 15, 8]), "--exposure 'Site hours'"),
+    ],
+)
+def test_counts_that_may_be_something_else(read, content, words):
+    assert words in read(content, kind="counts").attrs["warnings"][0]

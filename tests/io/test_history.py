@@ -174,3 +174,16 @@ def test_a_code_for_the_end_can_be_named(read):
 def test_systems_of_different_groups_may_share_a_name(read):
     frame = read("Site,Unit,TBF,Type\nN,1,10,CM\nS,1,20,CM\nN,1,5,END\nS,1,6,END\n", kind="history", group="Site")
     assert (frame["time"].tolist(), frame["group"].tolist()) == ([10, 20, 15, 26], list("NSNS"))
+
+
+@pytest.mark.parametrize("header", ["Total hours", "T end", "Hours today"])
+def test_the_ends_of_observation_in_a_column(read, header):
+    content = f"Machine,Hours,{header}\nA,310,900\nA,720,900\nB,150,400\nB,380,400\n"
+    frame = follow(read, content, "history", suspensions=header, **({} if header == "T end" else {"time": "Hours"}))
+    assert frame["time"].tolist() == [310, 720, 150, 380, 900, 400]
+    assert frame["type"].tolist() == ["CM"] * 4 + ["END"] * 2
+
+
+def test_an_end_of_observation_must_not_precede_an_event(read):
+    with pytest.raises(ValueError, match="Line 3, column 'Until': '500' is no age at or after"):
+        read("Machine,Hours,Until\nA,310,500\nA,720,500\n", kind="history", suspensions="Until")

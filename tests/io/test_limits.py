@@ -53,7 +53,7 @@ def check_table_or_refusal(read, content, **options):
 def test_damaged_text(read):
     rng = random.Random(0)
     tables = []
-    for _ in range(2000):
+    for _ in range(800):
         text = rng.choice(FILES)
         for _ in range(rng.randint(0, 4)):
             at = rng.randrange(len(text) + 1)

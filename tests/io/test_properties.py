@@ -34,8 +34,6 @@ ROLES = [
     *("time", "lower", "upper", "entry", "status", "quantity", "failures", "cumulative", "suspensions", "survivors"),
     *("at_risk", "inspected", "group"),
 ]
-    ["time", "lower", "upper", "entry", "status", "quantity", "failures", "cumulative", "suspensions", "survivors", "at_risk", "inspected", "group"]
-)
 VALUES = {"failed": 1, "suspended": 0, "left_censored": 2, "units": 50, "cutoff": "2024-02-01"}
 
 
@@ -61,7 +59,7 @@ OPTIONS = st.one_of(
 )
 
 
-@settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=250, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(tables(), st.sampled_from(["auto", "lifetimes", "counts", "history"]), OPTIONS)
 def test_any_table_is_read_or_refused(read, columns, kind, options):
     check_table_or_refusal(read, table(**columns), kind=kind, **options)

@@ -128,5 +128,11 @@ def test_workbook(read, workbook, table, as_text):
 
 
 @pytest.mark.parametrize("path", sorted(files("reliagof.datasets").joinpath("data").iterdir()), ids=lambda p: p.name)
-def test_shipped_data_need_no_option(path):
-    pd.testing.assert_frame_equal(reliagof.read(path), pd.read_csv(path), check_dtype=False)
+def test_shipped_data_are_read_as_they_are(path):
+    frame = reliagof.read(path, covariates=path.name.startswith("alt_"))
+    pd.testing.assert_frame_equal(frame, pd.read_csv(path), check_dtype=False, check_like=True)
+
+
+def test_a_header_with_spaces_above_rows_with_tabs(read):
+    frame = read("Hours Event  Count\n40\t1\t16\n80\t0\t15\n")
+    assert frame.to_dict("list") == {"time": [40, 80], "event": [1, 0], "quantity": [16, 15]}

@@ -197,3 +197,14 @@ def test_the_verdict_needs_no_option(read, layout):
 
     assert rejections(lambda rng, n: 150 * rng.weibull(1.3, n), 20) <= 3
     assert rejections(lambda rng, n: np.minimum(20_000 * rng.weibull(0.6, n), 25 * rng.weibull(4, n)), 3) == 3
+
+
+def test_a_chart_as_a_list_by_age(read):
+    content = "Lot,Lot size,Age,Failures\nA,1000,1,2\nA,1000,2,5\nB,1200,1,3\n"
+    check(read(content), {"time": [1, 2, 2, 1, 1], "event": [1, 1, 0, 1, 0], "quantity": [2, 5, 993, 3, 1197]})
+
+
+def test_a_bare_month_beside_a_fleet_may_be_of_the_calendar(read):
+    unfailed = [1497, 1493, 1491, 1486, 1488]
+    assert "--exposure 'Active units'" in read(monthly("Month,Failures,Active units", unfailed)).attrs["warnings"][0]
+    assert read(monthly("Month,Returns,Still running", unfailed)).attrs["warnings"] == []

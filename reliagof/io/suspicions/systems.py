@@ -70,7 +70,9 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
         fleet = many and len(set(sizes)) > 2 and all(cell[-1].isdigit() for cell in column.filled)
         probable = (named or unknown) and closed and (restarts or len(sizes) > 2)
         probable = probable or (ordered and restarts and (named or (unknown and fleet)))
-        possible = closed or (ordered and (named or ((unknown or place) and many and (restarts or fleet))))
+        possible = (closed and (named or unknown or rising)) or (
+            ordered and (named or ((unknown or place) and many and (restarts or fleet)))
+        )
     if not (probable or possible):
         return None
     model = f"use `reliagof nhpp`, or kind='history', with {spell('system', column.name)}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from reliagof.io.evidence import chance_of_trend
 from reliagof.io.headers import says
 from reliagof.io.looks import (
     counts_up,
@@ -30,7 +31,7 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     values = np.nan_to_num(spare.values, nan=1.0)
     distinct, repeats = np.unique(values, return_counts=True)
     ones, failed, unfailed = (values == 1).mean(), values[observed.failed], values[~observed.failed]
-    if distinct[-1] < 2:
+    if distinct[-1] < 2 or (spare.role == "descriptive" and np.isnan(spare.values).any()):
         return None
 
     unordered = (np.diff(values) < 0).any() and (np.diff(values) > 0).any()
@@ -46,11 +47,12 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     probable = spare.counting or (not numbers_groups and ((excess >= 4 and not planned) or (merged and sparse)))
     # Counts that run 0, 1, 2, ... are the classes of a frequency table.
     probable = probable or (spare.kind == "counts" and is_serial(roles["count"]))
-    possible = (ones > 0.2 and excess >= 1.5 and unordered) or (ones >= 0.55 and len(values) > 7)
+    possible = (ones > 0.2 and excess >= (3 if planned else 1.5) and unordered) or (ones >= 0.55 and len(values) > 7)
     if spare.unexplained:
         probable = probable or tabulated or (merged and (sparse or (ones > 0 and not numbers_groups)))
-        # Hundreds of units do not fail together at each of many odd times: such numbers are serials, years or prices.
-        crowds = len(failed) > 7 and failed.min() >= 100 and (observed.last % 10).any()
+        # Crowds do not fail together at each of many odd times: such numbers are serials, years or prices.
+        crowds = len(failed) > 7 and (failed.min() >= 100 or len(distinct) == len(values) > 11)
+        crowds = crowds and (observed.last % 10).any()
         possible = possible or ones > 0 or not (planned or crowds)
     elif spare.role in {"identifier", "system"} or says(column.header, "sample"):
         # A number that names each unit neither repeats nor keeps step with the inspections.
@@ -131,16 +133,20 @@ def as_period_count(spare: Spare) -> Suspicion | None:
 
 
 def as_size(spare: Spare) -> Suspicion | None:
-    """A count may be in proportion to any number that scatters widely, or that is headed as a sample."""
+    """A count may be in proportion to any number with which it grows, or that is headed as a sample."""
     column, roles = spare.column, spare.roles
-    if roles.has(*SIZES) or len(column.distinct) == 1 or not (spare.values > 0).all() or numbers_rows(column):
+    if roles.has(*SIZES) or len(set(spare.values)) == 1 or not (spare.values > 0).all() or numbers_rows(column):
         return None
     bounds = holds_whole_numbers(column) and not (spare.values < spare.observed.lower).any()
-    scatters = spare.role == "descriptive" and 2 * len(column.distinct) > roles.size and varies_widely(spare.values)
-    if not (scatters or (bounds and (says(column.header, "sample") or spare.counting))):
+    counts, weights = spare.observed.lower, np.ones(len(spare.values))
+    grows = spare.role == "descriptive" and varies_widely(spare.values) and np.cov(counts, spare.values)[0, 1] > 0
+    if not (
+        (grows and chance_of_trend(counts, weights, spare.values) < 0.1)
+        or (bounds and (says(column.header, "sample") or spare.counting))
+    ):
         return None
     remedies = [
         ("it counts trials", f"{spare.use('trials')} with the binomial model"),
         ("the count is in proportion to it", f"{spare.use('exposure')} with the Poisson model"),
     ]
-    return Suspicion("size of each count", "varies from row to row", remedies[not bounds :], spare.counting)
+    return Suspicion("size of each count", "goes with the count", remedies[not bounds :], spare.counting)

@@ -127,7 +127,7 @@ def _sign_of_a_status(spare: Spare) -> str | None:
         role == "status" and not (holds_whole_numbers(column) and len(found) > 4),
         is_flag(column) and found != {"1"},
         found & {"pass", "passed", "good"},
-        "f" in found and found & {"s", "c"},
+        "f" in found and found & {"s", "c"} and not {"d", "e"} < found,
         gaps and (role in {"mode", "end_date", "cutoff_date"} or ends_dates or (found and max(map(len, found)) < 3)),
         role in {"mode", "type"} and "0" in found,
         unknown and spare.kind != "counts" and {"0"} < found <= {"-1", "0", "1", "2", "3"} and not is_serial(column),
