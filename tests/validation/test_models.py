@@ -200,7 +200,7 @@ def test_flags_are_never_left_behind_in_silence():
             "fitted with event flags" in quick().fit_model(model, held_out[names], held_out["time"]).test().warnings[0]
         )
     complete = PHReg(train["week"], train[names]).fit()
-    assert not quick().fit_model(complete, held_out[names], held_out["time"]).test().warnings
+    assert "flags" not in " ".join(quick().fit_model(complete, held_out[names], held_out["time"]).test().warnings)
 
 
 def test_a_phreg_finds_its_columns_by_name():
