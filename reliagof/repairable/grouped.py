@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray, row_dot, row_sum
+from reliagof.repairable.bounded import maximise
 from reliagof.repairable.intensities import Intensity, with_level
-from reliagof.repairable.newton import maximise
 
 
 @dataclass(frozen=True)

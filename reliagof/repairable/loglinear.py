@@ -10,7 +10,7 @@ import numpy as np
 
 from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy, row_dot, row_sum
 from reliagof.repairable import truncated
-from reliagof.repairable.newton import maximise
+from reliagof.repairable.bounded import maximise
 from reliagof.repairable.segments import EMPTY, Segments
 
 SAME_START = 1e-12

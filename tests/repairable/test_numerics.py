@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from reliagof.repairable import truncated
+from reliagof.repairable.bounded import maximise
 from reliagof.repairable.intensities import LOG_LINEAR, POWER_LAW
-from reliagof.repairable.newton import maximise
 
 
 @pytest.mark.parametrize("z", [s * z for z in (1e-14, 1e-5, 0.0499, 0.05, 0.0501, 1.0, 40.0, 3000.0) for s in (-1, 1)])

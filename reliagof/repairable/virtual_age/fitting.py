@@ -9,9 +9,9 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray
+from reliagof.repairable.bounded import maximise
 from reliagof.repairable.intensities import Values
 from reliagof.repairable.loglinear import fit_segments
-from reliagof.repairable.newton import maximise
 from reliagof.repairable.segments import Segments, log_sums
 from reliagof.repairable.virtual_age.model import ARA1, ARAINF, AgeFit, AgeForm, AgeModel
 

@@ -1,17 +1,23 @@
-"""One maximum per row of a batch, over a few parameters, all rows at once."""
+"""One maximum per row of a batch, within bounds.
+
+`core.newton.climb` takes only a smooth peak for a maximum. Here one may also lie on a bound, a cusp or a flat ridge,
+as when maintenance renews a system or has no effect that the data could show.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from reliagof.core.arrays import BoolArray, FloatArray, IntArray, row_dot
+from reliagof.core.newton import MAX_ROUNDS, ascent
 
 Objective = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray, FloatArray]]
 """From the parameters of some rows, and those rows' numbers, to the value, the gradient and minus the Hessian."""
 
-MAX_ROUNDS = 200
 _ROUNDING = 1e-14
 _NEAR_A_BOUND = 1e-7
+# Added to the scaled curvatures, so that a flat direction gives a step.
+_RIDGE = 1e-13
 
 
 def maximise(
@@ -59,14 +65,10 @@ def _step(
     """An ascending step of moderate length, and the gain that it promises."""
     room = np.where(gradient > 0, upper, lower) - point
     free: BoolArray = np.abs(room) > _NEAR_A_BOUND
-    identity = np.eye(point.shape[1])
     spread = np.sqrt(np.abs(np.einsum("ijj->ij", information))) + 1e-150
     weights = free / spread
-    scaled = information * weights[:, :, None] * weights[:, None, :] + identity * ~free[:, :, None]
-    curvatures, axes = np.linalg.eigh(scaled)
-    # Where the surface curves upwards, the absolute value turns a step towards a saddle into one away from it.
-    along = np.einsum("ijk,ij->ik", axes, gradient * weights) / np.maximum(np.abs(curvatures), 1e-14)
-    step = np.einsum("ijk,ik->ij", axes, along) * weights
+    scaled = information * weights[:, :, None] * weights[:, None, :] + _RIDGE * np.eye(point.shape[1])
+    step = ascent(gradient * weights, scaled)[0] * weights
     promise = row_dot(gradient, step)
     step /= np.maximum(1.0, (np.abs(step) / (2 + np.abs(point))).max(axis=1, keepdims=True))
     return np.where(free, step, room), promise
