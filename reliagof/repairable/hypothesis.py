@@ -100,6 +100,8 @@ class HistoryHypothesis(Hypothesis):
     _allowed_for: tuple[str, ...] = ()
     """For a reading of a rounded log, how it came from the log."""
     _bursts: tuple[str, ...] = ()
+    _tied_by_chance = 0.0
+    """For such a reading, how many failures the model expects in the same step as the one before."""
 
     def __init__(self, histories: Histories) -> None:
         self.histories, self.kind, self.n_obs = histories, histories.scheme, len(histories.failures)
@@ -172,7 +174,8 @@ class HistoryHypothesis(Hypothesis):
             raise ValueError("Only one system was watched for a whole step.")
         reading._allowed_for = (*sentences, *self._notes_on_the_log())
         per_step = np.exp(reading._own_course.log_rates()) * rounding.step_of(self.histories) / reading.unit
-        reading._bursts = self._ties.bursts(by_chance=float(np.minimum(per_step / 2, 1).mean()) * self.n_obs)
+        reading._tied_by_chance = float(np.minimum(per_step / 2, 1).mean()) * self.n_obs
+        reading._bursts = self._ties.bursts(reading._tied_by_chance)
         return reading
 
     def _other_estimates(self, params: Mapping[str, float]) -> list[str]:

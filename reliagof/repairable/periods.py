@@ -21,6 +21,8 @@ from reliagof.repairable.intensities import Intensity
 from reliagof.repairable.segments import Segments, run_starts
 from reliagof.samples.histories import GROUPED, TIMED, Histories
 
+_MANY_PERIODS = 10
+
 catalog = Catalog(statistics.catalog, groups={"failure times": TIMED, "counts by period": (GROUPED,)})
 
 
@@ -185,9 +187,19 @@ class PeriodsHypothesis(HistoryHypothesis):
         return notes
 
     def _suspects(self, result: GOFResult) -> list[Member]:
-        """A wrong trend and unequal systems both scatter the periods too, so they are the better reasons."""
+        """A wrong trend and unequal systems scatter the periods too, and scatter moves the distances."""
         found = super()._suspects(result)
+        labels = {member.label for member in found}
+        if "dispersion" in labels and "homogeneity" not in labels and self._jumps_about():
+            return [member for member in found if member.label == "dispersion"]
         return [member for member in found if member.label != "dispersion"] or found
+
+    def _jumps_about(self) -> bool:
+        """Whether many periods miss the fit with no regard to their neighbours, which a wrong trend cannot cause."""
+        batch = PeriodBatch(self._layout, self._counts, self._form)
+        expected = batch.n * batch.chances[0]
+        residuals = (self._layout.pooled(self._counts)[0] - expected) / np.sqrt(expected)
+        return len(residuals) >= _MANY_PERIODS and bool(residuals[1:] @ residuals[:-1] < residuals @ residuals / 4)
 
     def _finding(self, member: Member) -> str:
         if member.suggests == statistics.SPACINGS["lower"]:

@@ -74,13 +74,10 @@ class Steps:
         assert grid is not None
         stopped = np.isin(np.arange(len(spells)), histories.stopped_spells()) & ~histories.declared
         stopped &= to_last_failure | ~spells.lasts
-        if (
-            histories.declared.any()
-        ):  # The step in which the log closed is left out whether or not a failure came in it.
-            stopped &= (
-                np.abs(grid.position(spells.stops) - grid.position(spells.stops[histories.declared].max()))
-                > 1 - _ON_GRID
-            )
+        if histories.declared.any():
+            # The step in which the log closed is left out whether or not a failure came in it.
+            closing = grid.position(spells.stops[histories.declared].max())
+            stopped &= np.abs(grid.position(spells.stops) - closing) > 1 - _ON_GRID
         if around_pm:
             cuts = histories.preventive[spells.inside(histories.preventive)]
             systems = np.append(spells.systems, cuts.systems)
@@ -123,7 +120,7 @@ class Steps:
         watched, _ = Stretches.distinct(windows.starts / unit, windows.stops / unit)
         likelihood = GroupedLikelihood(intensity, cells, watched)
         [form], [value] = likelihood.fit(cells.weights[None, :])
-        if not likelihood.is_finite(form):
+        if np.isnan(value) or not likelihood.is_finite(form):
             raise ValueError("The fit to the steps has no finite maximum.")
         level, covariance = likelihood.level_and_covariance(form, cells.weights)
         return value, level, form, covariance
@@ -148,14 +145,8 @@ class Steps:
         ends[present] = windows.stops[windows.lasts]
         failures = Events(self.failures.systems, times)[np.lexsort((times, self.failures.systems))]
         preventive = histories.preventive[histories.preventive.times < ends[histories.preventive.systems]]
-        return Histories(
-            tuple(histories.names[system] for system in present),
-            replace(windows, systems=np.searchsorted(present, windows.systems)),
-            ~stopped,
-            replace(failures, systems=np.searchsorted(present, failures.systems)),
-            replace(preventive, systems=np.searchsorted(present, preventive.systems)),
-            histories.whole_schedule,
-        )
+        placed = Histories(histories.names, windows, ~stopped, failures, preventive, histories.whole_schedule)
+        return placed.of_systems(present)
 
     def describe(self, direction: float | None) -> str:
         """What was allowed for, in a sentence."""

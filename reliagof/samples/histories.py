@@ -1,7 +1,7 @@
 """Maintenance histories of one system or a fleet."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,8 @@ TIME_TRUNCATED, FAILURE_TRUNCATED, MIXED = TIMED = (
 )
 GROUPED = "grouped"
 
+_MAX_STEPS = 1e12
+"""A finer grid than this is lost in floating point, so its times count as exact."""
 _IN_FIRST_STEP = 0.25
 """Where in the first step of a log an event recorded at 0 is put, since no intensity here can be fitted at 0."""
 
@@ -104,6 +106,9 @@ class Spans:
         return (found >= 0) & (self.starts[found] < events.times) & (events.times < self.stops[found])
 
 
+_Rows = TypeVar("_Rows", Events, Spans)
+
+
 @dataclass(frozen=True)
 class Periods:
     """Failures counted by period."""
@@ -160,6 +165,22 @@ class Histories:
             return GROUPED
         stopped = np.count_nonzero(self.terminal)
         return FAILURE_TRUNCATED if stopped == len(self.names) else MIXED if stopped else TIME_TRUNCATED
+
+    def of_systems(self, systems: Integers) -> "Histories":
+        """The timed histories of some systems, given in rising order."""
+
+        def renumbered(rows: _Rows) -> _Rows:
+            rows = rows[np.isin(rows.systems, systems)]
+            return replace(rows, systems=np.searchsorted(systems, rows.systems))
+
+        return replace(
+            self,
+            names=tuple(self.names[system] for system in systems),
+            spells=renumbered(self.spells),
+            declared=self.declared[np.isin(self.spells.systems, systems)],
+            failures=renumbered(self.failures),
+            preventive=renumbered(self.preventive),
+        )
 
     def facts(self) -> dict[str, int]:
         """What was read, for a result to show."""
@@ -231,6 +252,8 @@ def as_histories(
 
     entries = _entries(columns, entry, times, kinds)
     grid, zero = _grid(Events(systems, times)[kinds == CM], times, entries, resolution), 0.0
+    if grid is not None and grid.position(times.max()) > _MAX_STEPS:
+        grid = None
     if grid is not None and grid.time(0) == 0 and times.min(initial=1) == 0:
         zero = float(grid.time(_IN_FIRST_STEP))
     times = as_times(np.where(times == 0, zero, times), "time")

@@ -19,6 +19,7 @@ from reliagof.repairable.diagnosis import suspects
 from reliagof.repairable.hypothesis import Course, HistoryHypothesis, refuse_counts, unknown_age
 from reliagof.repairable.intensities import LogLinear, with_level
 from reliagof.repairable.statistics import NAMES
+from reliagof.repairable.virtual_age import subfleet
 from reliagof.repairable.virtual_age.batch import GAP, AgeBatch, Residuals
 from reliagof.repairable.virtual_age.bootstrap import AgeSampler, fewest_failures
 from reliagof.repairable.virtual_age.fitting import Profile, search
@@ -107,10 +108,17 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         return AgeBatch([Residuals(self._model, self._segments, self._fit)])
 
     def null(self, request: NullRequest) -> Sampler:
-        return self._sampler()
+        settles = all(statistic.definition.name in subfleet.SETTLING for statistic in request.statistics)
+        expected = self.failures_by_system()[1]
+        part = subfleet.choose(self.histories, self._model, expected, self._tied_by_chance) if settles else None
+        if part is None:
+            return self._sampler(self.histories)
+        sampler = self._sampler(part)
+        sampler.description = subfleet.describe(part, self.histories)
+        return sampler
 
-    def _sampler(self) -> AgeSampler:
-        return AgeSampler(self._model, self._truth, self.histories, self.unit, self._recording)
+    def _sampler(self, histories: Histories) -> AgeSampler:
+        return AgeSampler(self._model, self._truth, histories, self.unit, self._recording)
 
     def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
         almost_the_score = isinstance(self._model.intensity, LogLinear) and statistic.options.get("transform") != GAP
@@ -170,7 +178,7 @@ class VirtualAgeHypothesis(HistoryHypothesis):
         _, direction, placed = next(candidate for candidate in candidates if candidate[0] > best - 1e-3)
         reading = VirtualAgeHypothesis(placed, self._asked)
         reading._recording = Recording(steps.grid, reading.unit, direction)
-        reading._truth = truth = reading._sampler().unbiased(steps.generator())
+        reading._truth = truth = reading._sampler(placed).unbiased(steps.generator())
         estimates = reading._params_of(truth)
         return self._as_reading(reading, steps.describe(direction), *self._other_estimates(estimates))
 
