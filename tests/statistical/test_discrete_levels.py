@@ -29,6 +29,8 @@ from tests.support.refits import recorded, refitting_rates
 KNOWN_P = ["auto", "ks", "cm", "ad", "kk(t=auto)", "rpo", "bh", "smooth", "gst_ad", "chi2(bins=5)"]
 GEOMETRIC = [*KNOWN_P, "integral", "cr", "sb", "theta", "sw_abs", "swl", "swu"]
 SERIES = ["auto", "ks", "cm", "ad", "dispersion", "cr", "spread", "skew"]
+FRESH_SEED = 1224
+"""It played no part in the choice of the defaults."""
 SIZES = np.arange(1, 21)
 POISSON_500 = np.exp(stats.poisson(500).logpmf(np.arange(750)))
 
@@ -139,7 +141,7 @@ def stopped_at_median(draw):
 
 HOURS = {n: np.geomspace(0.5, 25, n) for n in (14, 40)}
 GEOMETRIC_0, WEIBULL_0, BETA_0 = GeometricGOF(start=0), DiscreteWeibullGOF(start=0), BetaGeometricGOF(start=0)
-# For each row of the table in docs/reference/counts.md, its cases: the estimator, and samples from its model.
+# For each row of the table in docs/evidence/counts.md, its cases: the estimator, and samples from its model.
 REFITTED = {
     "discrete Weibull": {
         "q=0.5, beta=1, n=20": (WEIBULL_0, discrete_weibull(0.5, 1, 20)),
@@ -198,7 +200,7 @@ def test_levels_of_the_refitting_bootstrap(row, name):
     labels = ["auto", "skew" if getattr(estimator, "exposure", None) is not None else "ad"]
     if row in ("discrete Weibull", "beta-geometric"):
         labels += ["cm", "ks", "gst_ad", "gst_ad(u=0.5)"]
-    rates = dict(refitting_rates(estimator, draw, labels, 2000))
+    rates = dict(refitting_rates(estimator, draw, labels, 2000, seed=FRESH_SEED))
     show(f"{row}: {name}", rates)
     # Small counts blunt a fixed u, as its warning says. It must still not reject too often.
     assert rates.pop("gst_ad(u=0.5)", 0) <= 0.065

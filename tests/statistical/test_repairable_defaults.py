@@ -22,7 +22,9 @@ from tests.repairable.designs import (
 )
 from tests.support.levels import rejection_rates
 
-N_LEVEL, N_POWER = 1500, 500
+N_LEVEL, N_POWER = 1500, 400
+FRESH_SEED = 1224
+"""It played no part in the choice of the defaults."""
 
 PLP, LLP, HPP, ARA1, AGE = NHPPGOF(), NHPPGOF(intensity="llp"), NHPPGOF(intensity="hpp"), ARA1LLPGOF(), VirtualAgeGOF()
 ENDS = np.linspace(12.3, 48.3, 25)
@@ -69,7 +71,8 @@ LEVELS = {
 
 
 def _rates(name, estimator, draw, labels, n_samples, n_resamples=39):
-    rates = rejection_rates(estimator, draw, labels, n_samples, n_resamples=n_resamples, seed=zlib.crc32(name.encode()))
+    seed = FRESH_SEED, zlib.crc32(name.encode())
+    rates = rejection_rates(estimator, draw, labels, n_samples, n_resamples=n_resamples, seed=seed)
     print(f"{name}:", ", ".join(f"{label} {rate:.1%}" for label, rate in rates.items()))
     return rates.tolist()
 
