@@ -7,7 +7,7 @@ from reliagof.comparison.counts import compare_counts
 from reliagof.comparison.histories import compare_histories
 from reliagof.comparison.lifetimes import compare_lifetimes
 from reliagof.comparison.regression import compare_regressions
-from reliagof.comparison.steps import ON_STEPS, steps_that_matter
+from reliagof.comparison.steps import ON_STEPS, are_misleading, steps_of
 from reliagof.comparison.table import aicc_caution, rank
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.discrete.hypothesis import CountHypothesis
@@ -23,8 +23,9 @@ def compare(own: Hypothesis) -> pd.DataFrame:
     with np.errstate(all="ignore"):
         steps, count, noun = [], own.n_obs, "failures"
         if isinstance(own, LifetimeHypothesis):
-            steps, count = steps_that_matter(own), own.lifetimes.n_failures
-            rows = compare_lifetimes(own, steps)
+            if are_misleading(own.lifetimes, found := steps_of(own)):
+                steps = found
+            rows, count = compare_lifetimes(own, steps), own.lifetimes.n_failures
         elif isinstance(own, RegressionHypothesis):
             rows, count = compare_regressions(own), own.n_obs - int(own.facts()["suspensions"])
         elif isinstance(own, CountHypothesis):

@@ -214,7 +214,7 @@ class Choice:
         for reason, names in _gathered((row.name, _objection(row)) for row in aside).items():
             opening += f"Of these, {listing(names)} can be set aside for {reason}. "
         if not rows:
-            return opening.strip()
+            return "So none of their lives can be relied on." if self.reject else opening.strip()
         low, high = min(rows, key=lambda row: row.estimate), max(rows, key=lambda row: row.estimate)
         limits = f"from {self.age(min(row.lower for row in rows))} to {self.age(max(row.upper for row in rows))}"
         if len(rows) == 1:

@@ -1,7 +1,7 @@
 """Times so coarsely rounded that their densities would put the laws in the wrong order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -24,28 +24,32 @@ ON_STEPS = (
 _WITNESSES = (Exponential(), Weibull(), Lognormal(), LogLogistic(), Normal())
 
 
-def is_coarse(own: LifetimeHypothesis) -> bool:
-    """Whether the law was fitted to the times as written, but has to be tested on the steps that they stand for."""
-    return bool(own.lifetimes.exact.any()) and any(reading.kind != own.kind for reading in own.readings_for(True))
-
-
-def steps_that_matter(own: LifetimeHypothesis) -> list[Lifetimes]:
-    """The intervals under each direction of rounding; none if the times as written give much the same gaps in AICc."""
+def steps_of(own: LifetimeHypothesis) -> list[Lifetimes]:
+    """If the law was fitted to the times as written, but has to be tested on steps: those of each direction."""
     steps = []
-    for direction in SHIFTS if is_coarse(own) else ():
-        with suppress(ValueError):
-            steps.append(Recording(own.given, own.law, None, direction).intervals(own.given))
+    if own.lifetimes.exact.any() and any(reading.kind != own.kind for reading in own.readings_for(True)):
+        for direction in SHIFTS:
+            with suppress(ValueError):
+                steps.append(Recording(own.given, own.law, None, direction).intervals(own.given))
+    return steps
+
+
+def are_misleading(written: Lifetimes, steps: Sequence[Lifetimes]) -> bool:
+    """Whether a few common laws have other gaps in AICc on the times as written than on their steps."""
     if not steps:
-        return []
-    heights = np.array([[best_height(law, each) for law in _WITNESSES] for each in ([own.lifetimes], steps)])
-    written, stepped = 2 * (np.fmax.reduce(heights, axis=1, keepdims=True) - heights)
-    return steps if (np.abs(written - stepped) > TIED_GAP + stepped / 10).any() else []
+        return False
+    heights = np.array([[best_height(law, each) for law in _WITNESSES] for each in ([written], steps)])
+    gaps, true_gaps = 2 * (np.fmax.reduce(heights, axis=1, keepdims=True) - heights)
+    return bool((np.abs(gaps - true_gaps) > TIED_GAP + true_gaps / 10).any())
 
 
 def best_height(law: Law, readings: Sequence[Lifetimes]) -> float:
     """Every direction of rounding gives the chance of the same written values, so the best may stand for the law."""
-    heights = []
+    return max((fit.llf for fit in fits(law, readings)), default=math.nan)
+
+
+def fits(law: Law, readings: Sequence[Lifetimes]) -> Iterator[FieldHypothesis]:
+    """Those that exist."""
     for lifetimes in readings:
         with suppress(ValueError, ArithmeticError):
-            heights.append(FieldHypothesis(lifetimes, law).llf)
-    return max(heights, default=math.nan)
+            yield FieldHypothesis(lifetimes, law)

@@ -83,6 +83,12 @@ def test_when_none_fits_the_verdict_says_what_might():
     assert "compare() suggests two competing Weibulls" in table.attrs["verdict"]
 
 
+def test_a_weak_subpopulation_is_suggested_when_no_law_fits():
+    verdict = identify(case("weak_subpopulation"), laws=["weibull", "lognormal"], **QUICK).attrs["verdict"]
+    assert "none of their lives can be relied on" in verdict
+    assert "suggests limited-failure Weibull (scale 84.54, shape 1.332, share 0.021)" in verdict
+
+
 def test_late_entry_is_allowed_for_and_a_negative_life_is_set_aside():
     data = case("late_entry")
     options = {"laws": ["weibull", "gumbel"], "resolution": 0, **QUICK}
@@ -113,6 +119,7 @@ def test_coarse_times_are_ranked_by_the_chances_of_their_steps(options):
     weibull, lognormal = (min(best(law, shift) for shift in shifts) for law in (stats.weibull_min, stats.lognorm))
     assert list(table["model"]) == ["weibull", "lognormal"]
     assert list(table["delta_aicc"]) == pytest.approx([0, 2 * (lognormal - weibull)], abs=1e-3)
+    assert table["lower"][0] < stats.weibull_min(1.2, scale=4).ppf(0.1) < table["upper"][0]
 
 
 def test_a_law_that_cannot_be_fitted_or_tested_is_a_row_with_its_reason():
