@@ -127,6 +127,7 @@ class RegressionGOF(BaseGOF):
         experiment, doubts = read_experiment(X, y, event, entry, self.formula)
         recording = Recording(experiment.sample, self.resolution, self.rounding)
         self._adopt(RegressionHypothesis(experiment, LAWS[self.law], recording), X, doubts)
+        self._given_apart = tuple(name for name, value in (("event", event), ("entry", entry)) if value is not None)
         names = experiment.terms.covariates if y is None else list(as_covariates(X).columns)
         self.n_features_in_ = len(names)
         if not isinstance(X, np.ndarray | list) and all(isinstance(n, str) for n in getattr(X, "columns", ())):
