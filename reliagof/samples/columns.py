@@ -38,10 +38,15 @@ def as_table(data: Any) -> Any:
         return _from_records(data)
     if hasattr(data, "schema") and len(getattr(data, "shape", ())) == 2:
         _check_length(data.shape[0])
-        names = list(data.column_names if hasattr(data, "column_names") else data.columns)
+        names = column_labels(data)
         _refuse_repeated(names)
         return pd.DataFrame({name: np.asarray(data[name]) for name in names})
     return data
+
+
+def column_labels(data: Any) -> list[Any]:
+    """Those of a pandas, polars or Arrow table. Anything else has none."""
+    return list(data.column_names if hasattr(data, "column_names") else getattr(data, "columns", ()))
 
 
 def _from_records(records: NDArray[Any]) -> pd.DataFrame:

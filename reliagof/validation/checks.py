@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin, clone
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin, clone, is_regressor
 from sklearn.utils import Tags
 from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import check_is_fitted
@@ -16,7 +16,7 @@ from reliagof.core.estimator import BaseGOF
 from reliagof.core.options import one_of
 from reliagof.core.result import GOFResult
 from reliagof.exceptions import warn
-from reliagof.samples.columns import as_table
+from reliagof.samples.columns import as_table, column_labels
 from reliagof.validation.arguments import smallest_pvalue, unfitted_copy
 
 
@@ -39,7 +39,7 @@ class GOFCheck(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     estimator
         The model to test, such as ``WeibullGOF()``. It is copied.
     on : {"X", "y"}, default "X"
-        Whether the data to test are the step's input or the target.
+        Whether the data to test are the step's input or the target. With "X", a `RegressionGOF` gets both.
     columns : label, position or list of them, optional
         The columns to test, such as ``["time", "event"]``. By default, all.
     alpha : float, default 0.05
@@ -85,7 +85,9 @@ class GOFCheck(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         one_of("warn", "raise", "ignore").check("on_reject", self.on_reject)
         if self.on == "y" and y is None:
             raise ValueError("on='y' tests the target, but fit was given none.")
-        model = unfitted_copy(self.estimator).fit(self._select(X if self.on == "X" else y), **fit_params)
+        model = unfitted_copy(self.estimator)
+        target = [y] if self.on == "X" and is_regressor(model) else []
+        model.fit(self._select(X if self.on == "X" else y), *target, **fit_params)
         self.estimator_, self.result_ = model, model.test(self.alpha)
         self._note_features(X)
         if self.result_.reject and self.on_reject == "raise":
@@ -121,7 +123,7 @@ class GOFCheck(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         shape: Any = getattr(X, "shape", None) or (np.shape(X) if isinstance(X, list | tuple) else ())
         if shape:
             self.n_features_in_ = shape[1] if len(shape) == 2 else 1
-        names = list(X.column_names if hasattr(X, "column_names") else getattr(X, "columns", ()))
+        names = column_labels(X)
         if names and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, dtype=object)
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from reliagof.core.arrays import FloatArray
-from reliagof.samples.columns import as_numbers, as_table, refuse_non_finite
+from reliagof.core.estimator import BaseGOF
+from reliagof.samples.columns import as_numbers, as_table, column_labels, refuse_non_finite
 from reliagof.samples.lifetimes import LIFETIME_COLUMNS
 from reliagof.validation.breslow import breslow_readings
 from reliagof.validation.curves import Curves, chunks, curve_hazards
@@ -81,17 +82,17 @@ def predicts_risk(model: Any) -> bool:
 def read_outcomes(model: Any, X: Any, y: Any, event: Any = None, entry: Any = None) -> Outcomes:
     """From `y`, and from the columns of `X` for what `y` does not say."""
     final = unwrap(model)[0]
-    if y is None and _offers(final, "distribution_"):
-        return Outcomes.read(X, event, entry)
+    if y is None and _offers(final, "distribution_") and len(column_labels(as_table(X))) < 2:
+        X, y = None, X
     refuse_shuffled_rows(X, y, event, entry)
     names = _outcome_names(final)
     if y is None:
         y = _outcomes_within(as_table(X), names, flagged=event is not None)
     if isinstance(y := as_table(y), pd.DataFrame):
         y = y.rename(columns=names)
-    given = {str(label).strip().lower() for label in getattr(y, "columns", ())}
+    given = {str(label).strip().lower() for label in column_labels(y)}
     flagged = event is not None or bool(given & {"event", "upper"}) or (not given and np.shape(y)[1:] == (2,))
-    within = {names.get(label, label): label for label in _labels(X)}
+    within = {names.get(label, label): label for label in column_labels(X)}
     if not flagged and "event" in within:
         event = X[within["event"]]
     if entry is None and "entry" not in given and "entry" in names.values() and "entry" in within:
@@ -129,12 +130,10 @@ def _outcomes_within(table: Any, names: dict[Any, str], *, flagged: bool) -> pd.
     return table[list(found)] if names or flagged or {"event", "upper"} & set(found.values()) else table
 
 
-def _labels(X: Any) -> list[Any]:
-    return list(X.column_names if hasattr(X, "column_names") else getattr(X, "columns", ()))
-
-
 def _learned_from_flags(model: Any) -> bool:
     """Whether some training units were still running. scikit-survival does not say, but always takes flags."""
+    if isinstance(model, BaseGOF):
+        return bool(model._fitted.facts().get("suspensions"))
     flags = getattr(model, "event_observed", getattr(getattr(model, "model", None), "status", None))
     return _adapter(model) is _of_step_functions if flags is None else not np.all(flags)
 
@@ -270,7 +269,7 @@ def _of_statsmodels(results: Any, X: Any, outcomes: Outcomes) -> list[Source]:
     failures = np.bincount(index, model.status)
     baseline = np.cumsum(failures / np.where(failures > 0, np.cumsum(leaving[::-1])[::-1], 1))
     X = as_table(X)
-    if not _offers(model, "formula") and set(model.exog_names) <= set(_labels(X)):
+    if not _offers(model, "formula") and set(model.exog_names) <= set(column_labels(X)):
         X = X[model.exog_names]  # PHReg itself goes by position.
     predicted = results.predict(exog=X, pred_type="lhr").predicted_values
     ratios = np.exp(one_each(predicted, len(outcomes), "risk score") - centre)

@@ -97,8 +97,11 @@ class _Scorer:
                 raise TypeError(f"A {type(final).__name__} is scored by its calibration: use make_gof_scorer().")
             if y is not None and event is not None:
                 raise ValueError("y and event both stand for the event flags. Give one of them.")
-            outcomes = _own_outcomes(final, unwrap(model, X)[1], event if y is None else y, entry)
+            data, event = unwrap(model, X)[1], event if y is None else y
+            _refuse_lost_metadata(final, data, event, entry)
+            outcomes = Outcomes.read(data, event, entry)
         else:
+            _refuse_lost_metadata(final, X if y is None else y, event, entry)
             outcomes = read_outcomes(model, X, y, event, entry)
         if isinstance(test, CalibrationGOF):
             test._fit_model(model, X, outcomes, self.covariates, self.survival)
@@ -131,17 +134,16 @@ def _rejects_large_values(test: BaseGOF) -> bool:
     return test._catalog.resolve(test.statistic).side == "upper"
 
 
-def _own_outcomes(model: LifetimeGOF, data: Any, event: Any, entry: Any) -> Outcomes:
-    """Held-out lifetimes. scikit-learn gives the scorer no ``params`` unless they are routed, which must not pass."""
-    data, given = as_table(data), {"event": event, "entry": entry}
-    columns = {str(name).strip().lower() for name in getattr(data, "columns", ())}
+def _refuse_lost_metadata(model: Any, data: Any, event: Any, entry: Any) -> None:
+    """scikit-learn gives the scorer no ``params`` unless they are routed, which must not pass in silence."""
+    given = {"event": event, "entry": entry}
     for name in getattr(model, "_given_apart", ()):
-        if given[name] is None and not columns & {name, "upper"}:
+        columns = {str(label).strip().lower() for label in getattr(as_table(data), "columns", ())}
+        if given[name] is None and not columns & ({name, "upper"} if name == "event" else {name}):
             raise ValueError(
                 f"The model was fitted with {name}=, but the scorer was given none. Put time and {name} in one table, "
                 "or turn on scikit-learn's metadata routing."
             )
-    return Outcomes.read(data, event, entry)
 
 
 def _ratios(model: Any, X: Any, outcomes: Outcomes) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from reliagof import CalibrationGOF, LognormalGOF, PoissonGOF, WeibullGOF
+from reliagof import CalibrationGOF, LognormalGOF, PoissonGOF, RegressionGOF, WeibullGOF
 from reliagof.power import power_study
 from reliagof.validation import GOFCheck, by_group, make_gof_scorer
 from tests.validation import forms
@@ -64,6 +64,19 @@ def test_routed_flags_reach_a_check(routing):
         check.estimator.set_fit_request(event=True)
         pipeline = make_pipeline(sklearn.clone(check), LinearRegression()).fit(X, TIME, event=EVENT)
         assert pipeline[0].estimator_.llf_ == WeibullGOF().fit(TABLE).llf_
+
+
+def test_a_regression_is_scored_and_checked_with_its_flags():
+    expected = scores(RegressionGOF(), X, TABLE)
+    assert scores(RegressionGOF(), X.join(TABLE)) == expected
+    with pytest.raises(ValueError, match="fitted with event=, but the scorer was given none"):
+        scores(RegressionGOF(), X, TIME, params={"event": EVENT})
+    with sklearn.config_context(enable_metadata_routing=True):
+        assert scores(RegressionGOF().set_fit_request(event=True), X, TIME, params={"event": EVENT}) == expected
+    check = GOFCheck(RegressionGOF(n_resamples=19), on_reject="ignore").fit(X, TABLE)
+    assert check.estimator_.llf_ == RegressionGOF().fit(X, TABLE).llf_
+    for model in (check.estimator_, WeibullGOF().fit(TABLE)):
+        assert "fitted with event flags" in sklearn.clone(SCORER.test).fit_model(model, X, TIME).test().warnings[0]
 
 
 def test_any_law_is_scored_from_each_units_entry():

@@ -5,7 +5,7 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.utils.estimator_checks import check_estimator
 
 import reliagof
-from reliagof import WeibullGOF, datasets
+from reliagof import RegressionGOF, WeibullGOF, datasets
 from reliagof.validation import GOFCheck
 from tests.contract.test_contract import CASES
 
@@ -28,7 +28,23 @@ REASONS = {
     "A sample is not a matrix of features, so no number of features is kept.": "n_features_in_after_fitting",
     "One column of data is the usual input, not an error.": "fit1d",
 }
-EXPECTED = {f"check_{name}": reason for reason, names in REASONS.items() for name in names.split()}
+# A regression takes a matrix, so most of the checks suit it as they are.
+REASONS_OF_REGRESSION = {
+    OTHER_DATA: "estimators_pickle pipeline_consistency",  # Their features are collinear.
+    "The input is refused, but in words of our own, where the check wants scikit-learn's.": (
+        "complex_data estimator_sparse_array estimator_sparse_matrix fit2d_1sample fit2d_predict1d "
+        "regressor_data_not_an_array"
+    ),
+    "It takes one covariate as a column, none at all, and times as a matrix of one column.": (
+        "estimators_empty_data_messages fit1d supervised_y_2d"
+    ),
+    "The score is a log-likelihood, where the check wants an R squared above 0.5.": "regressors_train",
+}
+
+
+def expected_failures(cls):
+    reasons = REASONS_OF_REGRESSION if cls is RegressionGOF else REASONS
+    return {f"check_{name}": reason for reason, names in reasons.items() for name in names.split()}
 
 
 def example(cls):
@@ -48,8 +64,8 @@ def outcomes(estimator):
 
 @pytest.mark.parametrize("cls", ESTIMATORS, ids=lambda cls: cls.__name__)
 def test_only_the_listed_checks_fail(cls):
-    failed, passed = outcomes(example(cls)[0])
-    assert {name: error for name, error in failed.items() if name not in EXPECTED} == {}
+    failed, passed = outcomes(cls(n_resamples=19) if cls is RegressionGOF else example(cls)[0])
+    assert {name: error for name, error in failed.items() if name not in expected_failures(cls)} == {}
     assert {"check_no_attributes_set_in_init", "check_set_params", "check_estimators_unfitted"} <= passed
 
 
@@ -64,5 +80,5 @@ def test_those_that_fail_for_their_data_pass_on_real_data(cls, monkeypatch):
         if hasattr(cls, name):
             monkeypatch.setattr(cls, name, on_real_data(getattr(cls, name)))
     failed, passed = outcomes(estimator)
-    assert {name: error for name, error in failed.items() if EXPECTED.get(name) == OTHER_DATA} == {}
+    assert {name: error for name, error in failed.items() if expected_failures(cls).get(name) == OTHER_DATA} == {}
     assert "check_estimators_overwrite_params" in passed
