@@ -19,6 +19,8 @@ class Model:
     help: str
     flags: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """For each argument of the class, the keywords of ``add_argument``. A flag left out keeps its default."""
+    plots: str = ""
+    """Whose kinds of plot it has, if not those of its `kind`."""
 
     def add_arguments(self, parser: argparse.ArgumentParser) -> None:
         group = parser.add_argument_group("the model")

@@ -7,7 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-_KINDS = {"lifetimes": "probability, hazard, ttt", "counts": "frequency, hazard", "history": "cumulative, systems"}
+_KINDS = {
+    "regression": "probability, life, residuals",
+    "lifetimes": "probability, hazard, ttt",
+    "counts": "frequency, hazard",
+    "history": "cumulative, systems",
+}
 
 
 def add_arguments(group: Any, data_kind: str) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from reliagof._version import __version__
-from reliagof.cli import identify, power, verdict
+from reliagof.cli import identify, power, regression, verdict
 from reliagof.cli.models import MODELS
 
 BAD_INPUT = 2
@@ -70,6 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         needs = _NEEDS.get(name, "")
         examples = (f"FILE{needs}", f"FILE{needs} --by Site", f"FILE{needs} --compare --report fit.html")
         verdict.configure(command(name, model.help, model.kind, *examples), model)
+    regression.configure(command("regression", regression.SUMMARY, "lifetimes", *regression.EXAMPLES))
     examples = ("weibull 'gamma(shape=2)' --n 20 50", "weibull 'gamma(shape=2)' --power 0.8", "weibull --list")
     power.configure(command("power", "power studies and sample sizes", "tools", *examples))
 

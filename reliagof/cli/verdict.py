@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser, model: Model) -> None:
     output = parser.add_argument_group("the output")
     output.add_argument("--json", action="store_true", help="print JSON")
     output.add_argument("--compare", action="store_true", help="also fit other models, and rank them by AICc")
-    outputs.add_arguments(output, model.kind)
+    outputs.add_arguments(output, model.plots or model.kind)
     output.add_argument("--fail-on-reject", action="store_true", help="exit with 1 if the model is rejected")
     file_options.add_arguments(parser, model.kind)
 
@@ -87,15 +87,16 @@ def judge(model: Model, args: argparse.Namespace, data: Any, **settings: Any) ->
             else:
                 outcome = estimator.test(alpha=args.alpha)
 
-    comparisons = {}
+    comparisons, estimates = {}, {}
     try:
-        if args.compare:
+        if args.compare or hasattr(estimator, "_display"):
             models = {"": estimator} if args.by is None else outcome.models
+            estimates = {name: fitted._display() for name, fitted in models.items() if hasattr(fitted, "_display")}
             with warnings.catch_warnings(action="ignore", category=GOFWarning):  # The tables carry them.
-                comparisons = {name: fitted.compare() for name, fitted in models.items()}
+                comparisons = {name: fitted.compare() for name, fitted in models.items() if args.compare}
         outputs.write(args, estimator, outcome, data, comparisons)
     finally:  # A full disk must not cost the verdict, nor a closed pipe the files.
-        _show(outcome, list(data.attrs.get("notes", ())), comparisons, as_json=args.json)
+        _show(outcome, list(data.attrs.get("notes", ())), comparisons, estimates, as_json=args.json)
     return int(args.fail_on_reject and outcome.reject)
 
 
@@ -123,11 +124,15 @@ def _resamples(text: str) -> int | str:
         raise argparse.ArgumentTypeError(f"expected a whole number or auto; got {text!r}") from None
 
 
-def _show(outcome: Any, file_notes: list[str], comparisons: dict[str, Any], *, as_json: bool) -> None:
-    """`comparisons` has one ranking under the name "", or one under each group's name."""
+def _show(
+    outcome: Any, file_notes: list[str], comparisons: dict[str, Any], estimates: dict[str, Any], *, as_json: bool
+) -> None:
+    """`comparisons` and a regression's `estimates` have one entry under the name "", or one under each group's."""
     if as_json:
-        ranked = ranking.as_json(comparisons)
+        shown = {name: display.to_dict() for name, display in estimates.items()}
+        ranked = ranking.as_json(comparisons) | ({"estimates": shown.get("", shown)} if shown else {})
         print(json.dumps(outcome.to_dict() | {"file_notes": file_notes} | ranked, indent=2, allow_nan=False))
     else:
         ranks = ["\n" + f"{name}\n{ranking.as_text(table)}".lstrip("\n") for name, table in comparisons.items()]
-        print(*file_notes, "", outcome.summary(), *ranks, sep="\n")
+        tables = ["\n" + f"{name}\n{display.summary()}".lstrip("\n") for name, display in estimates.items()]
+        print(*file_notes, "", outcome.summary(), *tables, *ranks, sep="\n")

@@ -18,6 +18,12 @@ KINDS: Mapping[str, Mapping[str, str]] = {
         "hazard": "The failure rate as the data show it, beside the model's.",
         "ttt": "The data follow the diagonal if the failure rate is constant.",
     },
+    "regression": {
+        "probability": "If the model holds, each level's failures follow its line. Points that curve speak against "
+        "the law, points beside their line against the relation, and another slope against the common shape.",
+        "life": "The ages by which 10, 50 and 90% have failed, as the model carries them beyond the stresses tested.",
+        "residuals": "If the model holds, lives lie alike about the lines from left to right.",
+    },
     "counts": {
         "frequency": "How often each count occurred, and how often the model expects it.",
         "hazard": "The chance of stopping at a count, once it is reached. It is level if nothing ages.",
@@ -41,6 +47,8 @@ def data_of(hypothesis: Hypothesis) -> str:
     """The key of `KINDS`. Going by what a hypothesis holds spares loading the families that it is not of."""
     if hasattr(hypothesis, "predictions"):
         return "predictions"
+    if hasattr(hypothesis, "experiment"):
+        return "regression"
     return "lifetimes" if hasattr(hypothesis, "lifetimes") else "counts" if hasattr(hypothesis, "x") else "history"
 
 
@@ -50,7 +58,8 @@ def informative_kinds(model: BaseGOF) -> list[str]:
     data = data_of(hypothesis)
     lone_system = data == "history" and len(hypothesis.histories.ends) == 1
     few_failures = data == "lifetimes" and hypothesis.lifetimes.n_failures < 3
-    return list(KINDS[data])[: 1 if lone_system or few_failures else None]
+    lone_level = data == "regression" and not hypothesis.experiment.terms.covariates
+    return list(KINDS[data])[: 1 if lone_system or few_failures or lone_level else None]
 
 
 def plot_model(
@@ -62,6 +71,7 @@ def plot_model(
     band: float | None = 0.95,
     n_resamples: int | None = None,
     system: object = None,
+    covariate: str | None = None,
     seed: int | None = None,
 ) -> "Axes":
     """As `BaseGOF.plot`. A `seed` takes the place of the model's `random_state`."""
@@ -81,6 +91,10 @@ def plot_model(
         raise ValueError(f'system applies only to the "cumulative" plot of repairable systems, not to {kind!r}.')
     (NONE | number(0, 1)).check("band", band)
 
+    if data == "regression":
+        from reliagof.plotting import regression
+
+        return regression.draw(kind, ax, model, unit, band, covariate)
     if data == "predictions":
         from reliagof.plotting import calibration
 

@@ -93,7 +93,7 @@ def render_page(
 ) -> bytes:
     from reliagof.plotting.figures import seed_of
 
-    sections = [*([] if comparison is None else _comparison(comparison)), *_data(model, data)]
+    sections = [*_estimates(model), *([] if comparison is None else _comparison(comparison)), *_data(model, data)]
     figures = _figures(model, outcome, unit or (None if data is None else data.attrs.get("unit")))
     return _page(outcome, name, figures, sections, seed_of(outcome))
 
@@ -109,6 +109,7 @@ def render_groups(groups: Any, *, data: pd.DataFrame, comparisons: dict[str, pd.
     if len(groups.models) > MAX_PANELS:
         figures.append(_tag("p", f"Only the first {MAX_PANELS} of {len(groups.models):,} groups are drawn."))
     sections = [line for group, table in comparisons.items() for line in _comparison(table, f" for {group}")]
+    sections[:0] = [line for group, model in groups.models.items() for line in _estimates(model, f" for {group}")]
     model = next(iter(groups.models.values()))
     return _page(groups, name, figures, [*sections, *_data(model, data)], groups.seed)
 
@@ -156,6 +157,15 @@ def _figure(picture: bytes, kind: str, caption: str) -> str:
     return f"<figure>{image}{_tag('figcaption', caption)}</figure>\n"
 
 
+def _estimates(model: Any, whose: str = "") -> list[str]:
+    """A regression's coefficients, and its lives in use."""
+    if not hasattr(model, "_display"):
+        return []
+    summary = model._display().summary()
+    tables = "".join(_table(table.rows, table.header) for table in summary._tables)
+    return [_tag("h2", f"The estimates{whose}"), f'<div class="tables">{tables}</div>', _list(summary._paragraphs)]
+
+
 def _comparison(table: pd.DataFrame, whose: str = "") -> list[str]:
     rows = []
     for row in table.itertuples():
@@ -190,6 +200,8 @@ def _held_data(hypothesis: Any) -> pd.DataFrame:
     if sort == "predictions":
         return hypothesis.predictions.table()
     table = pd.DataFrame(hypothesis.arguments()["X"])
+    if sort == "regression":
+        table = table.join(pd.DataFrame(hypothesis.arguments()["y"]), lsuffix="_x")
     table = table.astype({"event": int}) if "event" in table else table
     if sort == "counts" and "quantity" not in table:
         return table.value_counts(sort=False).rename("quantity").reset_index()

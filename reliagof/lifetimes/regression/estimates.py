@@ -59,10 +59,10 @@ class Estimates:
         """The same relation, with a level for each of these rows of terms."""
         return replace(self.fitted, design=Design(matrix @ self._basis))
 
-    def limits(self, row: FloatArray, log_hazard: float, confidence: float) -> FloatArray:
-        """Likelihood-ratio limits on the age at which units with this row of terms reach this ln H."""
+    def limits(self, row: FloatArray, share: float, confidence: float) -> FloatArray:
+        """Likelihood-ratio limits on the age by which this share of the units with this row of terms fails."""
         fitted, tables, row = self.fitted, self.tables, row @ self._basis
-        [z], offset = fitted.law.standard_inverse(np.array([log_hazard])), row @ fitted.point[:-1]
+        [z], offset = fitted.law.standard_inverse(np.log(-np.log1p([-share]))), row @ fitted.point[:-1]
         top = (z - offset) / fitted.slope
         # With the origins of the terms and of time moved there, the quantile fixes the first coefficient.
         design = Design(fitted.design.columns - np.append(0.0, row[1:]))

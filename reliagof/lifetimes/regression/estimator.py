@@ -1,5 +1,6 @@
 """The estimator for lifetimes that depend on stress or other covariates."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -26,9 +27,12 @@ from reliagof.lifetimes.regression.statistics import catalog
 from reliagof.samples.columns import as_numbers, refuse_rows
 
 if TYPE_CHECKING:
-    from reliagof.core.summary import TextSummary
+    from matplotlib.axes import Axes
 
-_MEDIAN = np.log(np.log(2))
+    from reliagof.core.summary import TextSummary
+    from reliagof.lifetimes.regression.display import Display
+
+_SHARES_IN_USE = (0.01, 0.1, 0.5)
 
 
 class RegressionGOF(BaseGOF):
@@ -46,6 +50,8 @@ class RegressionGOF(BaseGOF):
         A right-hand side as in statsmodels, such as ``"arrhenius(temp) + np.log(voltage) + C(supplier)"``.
         ``arrhenius`` takes degrees Celsius, and its coefficient is the activation energy in eV. A formula is code,
         and is run: take none from a stranger. By default every covariate is a term, and text is a category.
+    use_conditions : dict, optional
+        A value for each covariate, such as ``{"temp": 55}``. `quantile`, `summary` and the plots then show life there.
     resolution : float, optional
         The step to which the failure times were rounded; 0 takes them as exact. By default it is found.
     rounding : {"up", "down", "nearest"}, optional
@@ -87,6 +93,7 @@ class RegressionGOF(BaseGOF):
         *,
         law: str = "weibull",
         formula: str | None = None,
+        use_conditions: Mapping[str, Any] | None = None,
         resolution: float | None = None,
         rounding: str | None = None,
         method: str = "auto",
@@ -100,6 +107,7 @@ class RegressionGOF(BaseGOF):
         )
         self.law = law
         self.formula = formula
+        self.use_conditions = use_conditions
         self.resolution = resolution
         self.rounding = rounding
 
@@ -125,6 +133,8 @@ class RegressionGOF(BaseGOF):
         for name in ("n_features_in_", "feature_names_in_"):
             self.__dict__.pop(name, None)
         experiment, doubts = read_experiment(X, y, event, entry, self.formula)
+        if self.use_conditions is not None:
+            experiment.matrix(self.use_conditions)
         recording = Recording(experiment.sample, self.resolution, self.rounding)
         self._adopt(RegressionHypothesis(experiment, LAWS[self.law], recording), X, doubts)
         self._given_apart = tuple(name for name, value in (("event", event), ("entry", entry)) if value is not None)
@@ -154,22 +164,13 @@ class RegressionGOF(BaseGOF):
         return table
 
     def summary(self, confidence: float = 0.95) -> "TextSummary":
-        """The data and `coef_table`, as a statsmodels `Summary`. The verdict is in ``test().summary()``."""
-        from reliagof.core.summary import Table, TextSummary
-
-        table, fit, tail = self.coef_table(confidence), self._fitted.summary, (1 - confidence) / 2
-        formats = (".5g", ".4g", ".2f", ".3f", ".4g", ".4g")
-        rows = [
-            [str(name), *(format(x, form) if np.isfinite(x) else "-" for x, form in zip(row, formats, strict=True))]
-            for name, *row in table.itertuples()
-        ]
-        header = ["Term", "coef", "std err", "z", "P>|z|", f"[{tail:.4g}", f"{1 - tail:.4g}]"]
-        note = "The coefficients are on log time: one more unit of a term multiplies every life by exp(coef)."
-        return TextSummary(f"The {fit.model} model", [fit.tables()[0], Table(rows, header)], [note])
+        """The data, `coef_table` and the lives in use, as a statsmodels `Summary`. For the verdict, see `test`."""
+        fit = self._fitted.summary
+        return self._display(confidence).summary(f"The {fit.model} model", fit.tables()[0])
 
     def predict(self, X: Any) -> np.ndarray:
         """The median life under each row of covariates. One row may be a dict, such as ``{"temp": 130}``."""
-        return self._own.estimates.at(self._conditions(X)[1]).quantiles(_MEDIAN)
+        return self._own.estimates.at(self._conditions(X)[1]).quantiles(0.5)
 
     def predict_survival(self, X: Any, time: Any) -> np.ndarray:
         """The chance of outlasting `time`: one for all rows of `X`, one for each, or several for a single row."""
@@ -190,7 +191,7 @@ class RegressionGOF(BaseGOF):
         p : float or array-like, default 0.1
             The share: 0.1 for the B10 life.
         X : table, dict or array-like, optional
-            The conditions, such as those of use. By default, each level of the test.
+            The conditions. By default `use_conditions`, or without them each level of the test.
         confidence : float, default 0.95
             Of the two limits together.
 
@@ -208,12 +209,13 @@ class RegressionGOF(BaseGOF):
         0   22800.0  13900.0  39000.0
         """
         own, shares = self._own, checked_shares(p, confidence)
-        conditions, matrix = own.experiment.matrix(own.experiment.conditions) if X is None else self._conditions(X)
+        default = own.experiment.conditions if self.use_conditions is None else self.use_conditions
+        conditions, matrix = self._conditions(default if X is None else X)
         firsts, places = distinct_rows(matrix)
         lives = np.empty((len(firsts), len(shares), 3))
-        for column, log_hazard in enumerate(np.log(-np.log1p(-shares))):
-            lives[:, column, 0] = own.estimates.at(matrix[firsts]).quantiles(log_hazard)
-            lives[:, column, 1:] = [own.estimates.limits(row, log_hazard, confidence) for row in matrix[firsts]]
+        for column, share in enumerate(shares):
+            lives[:, column, 0] = own.estimates.at(matrix[firsts]).quantiles(share)
+            lives[:, column, 1:] = [own.estimates.limits(row, share, confidence) for row in matrix[firsts]]
         table = pd.DataFrame(lives[places].reshape(-1, 3), columns=["estimate", "lower", "upper"])
         table.insert(0, "p", np.tile(shares, len(matrix)))
         return conditions.loc[conditions.index.repeat(len(shares))].reset_index(drop=True).join(table, lsuffix="_x")
@@ -228,6 +230,38 @@ class RegressionGOF(BaseGOF):
         sample = own.recording.like(Sample.of(take(rows, kept), levels))
         return log_likelihood_of(sample, own.estimates.at(matrix[kept][firsts])) / rows.n_units
 
+    def plot(  # type: ignore[override]
+        self,
+        kind: str = "auto",
+        ax: "Axes | None" = None,
+        *,
+        unit: str | None = None,
+        band: float | None = 0.95,
+        covariate: str | None = None,
+    ) -> "Axes":
+        """Draw the data beside the fitted model.
+
+        Parameters
+        ----------
+        kind : {"auto", "probability", "life", "residuals"}, default "auto"
+            Probability paper with a line for each level, which "auto" is; life against stress; or the residuals.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        unit : str, optional
+            The unit of time, such as "hours", for the labels.
+        band : float or None, default 0.95
+            The confidence of the "life" plot's limits on the B10 life. None draws none.
+        covariate : str, optional
+            The stress of the "life" plot. By default, the first covariate that holds numbers.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from reliagof.plotting.kinds import plot_model
+
+        return plot_model(self, kind, ax, unit=unit, band=band, covariate=covariate)
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         inputs = replace(tags.input_tags, one_d_array=False, positive_only=False, categorical=True, string=True)
@@ -241,6 +275,12 @@ class RegressionGOF(BaseGOF):
         hypothesis = self._fitted
         assert isinstance(hypothesis, RegressionHypothesis)
         return hypothesis
+
+    def _display(self, confidence: float = 0.95) -> "Display":
+        from reliagof.lifetimes.regression.display import Display
+
+        lives = None if self.use_conditions is None else self.quantile(_SHARES_IN_USE, confidence=confidence)
+        return Display(self.coef_table(confidence), lives, confidence)
 
     def _conditions(self, X: Any) -> tuple[pd.DataFrame, np.ndarray]:
         """The checked covariates, and their terms. An array's columns are taken in the order of the fit."""
@@ -262,6 +302,9 @@ class RegressionGOF(BaseGOF):
         check_rounding(self.resolution, self.rounding)
         if not isinstance(self.formula, str | None):
             raise TypeError(f"formula must be text, such as 'arrhenius(temp)', or None; got {self.formula!r}.")
+        use = self.use_conditions
+        if use is not None and not (isinstance(use, dict) and use and all(np.ndim(v) == 0 for v in use.values())):
+            raise TypeError(f"use_conditions must be a dict of one value for each covariate, or None; got {use!r}.")
 
     def _bind(self, spec: TestSpec, automatic: bool) -> Test:
         reading = self._readings(automatic).first

@@ -54,9 +54,9 @@ class FittedRelation:
             finite = np.isfinite(x)
             return np.where(finite, self.law.log_hazard(np.where(finite, x, 0.0), self.offsets[levels], self.slope), x)
 
-    def quantiles(self, log_hazard: float) -> FloatArray:
-        """The age at which each level reaches this ln H."""
-        return self.clock.times(self.law.inverse(np.array([log_hazard]), self.offsets, self.slope))
+    def quantiles(self, share: float) -> FloatArray:
+        """The age by which this share of each level's units fails."""
+        return self.clock.times(self.law.inverse(np.log(-np.log1p([-share])), self.offsets, self.slope))
 
     def shares(self, times: FloatArray, levels: IntArray) -> FloatArray:
         return -np.expm1(-np.exp(np.minimum(self.log_hazards(times, levels), 700)))

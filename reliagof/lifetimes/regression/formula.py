@@ -1,7 +1,6 @@
 """From covariates to the columns of a design. Only a formula is ever evaluated: headers and cells stay data."""
 
 import ast
-import builtins
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,6 +25,7 @@ def arrhenius(celsius: Any) -> Any:
 
 
 _NAMESPACE = {"np": np, "arrhenius": arrhenius, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
+_NO_COLUMNS = ("np", "int", "float", "str", "bool", "Treatment", "Sum", "Poly", "Helmert", "Diff")
 
 
 def is_arrhenius(term: str) -> bool:
@@ -37,22 +37,21 @@ def is_numeric(column: pd.Series) -> bool:
     return bool(column.dtype.kind in "iuf")
 
 
+def names_in(formula: str) -> list[str]:
+    """The names that a formula reads as values, but for those of modules, types and contrasts."""
+    names = (name for term in _parse(formula) for factor in term for name in _names_in(factor))
+    return list(dict.fromkeys(name for name, quoted in names if quoted or name not in _NO_COLUMNS))
+
+
 def columns_in(formula: str | None, available: Sequence[str]) -> list[str]:
     """The columns that a formula reads. Without one, they are all."""
-    if formula is None:
-        return list(available)
-    used, unknown = [], []
-    for name, quoted in _names(formula):
-        if name in available:
-            used.append(name)
-        elif quoted or not (name in _NAMESPACE or hasattr(builtins, name) or hasattr(_patsy().builtins, name)):
-            unknown.append(name)
-    if unknown:
+    names = available if formula is None else names_in(formula)
+    if unknown := [name for name in names if name not in available]:
         raise ValueError(
             f"The formula names {unknown[0]!r}, but the covariates are {list(available)}. "
             "A name with spaces or signs is written Q('like this')."
         )
-    return [name for name in available if name in used]
+    return list(names)
 
 
 def checked_covariates(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
@@ -168,7 +167,6 @@ def describe(conditions: Any) -> str:
 
 def _patsy() -> Any:
     import patsy
-    import patsy.builtins
 
     return patsy
 
@@ -193,12 +191,8 @@ def _parse(formula: str) -> list[list[ast.Expression]]:
     return terms
 
 
-def _names(formula: str) -> list[tuple[str, bool]]:
-    """What the formula reads as values, and whether each was quoted. Functions and modules are left out."""
-    return [name for term in _parse(formula) for factor in term for name in _names_in(factor)]
-
-
 def _names_in(node: ast.AST) -> list[tuple[str, bool]]:
+    """What the node reads as values, and whether each was quoted. Functions are left out."""
     match node:
         case ast.Call(func=ast.Name(id="Q"), args=[ast.Constant(value=str(name))]):
             return [(name, True)]

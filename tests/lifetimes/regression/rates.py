@@ -14,7 +14,7 @@ from reliagof.lifetimes.regression.fitting import FittedRelation, fit_relation
 from reliagof.lifetimes.regression.sample import Sample, joined
 from reliagof.lifetimes.regression.schedule import Schedule
 from reliagof.lifetimes.tables import Tables
-from reliagof.samples.lifetimes import lifetime_rows
+from reliagof.samples.lifetimes import Lifetimes
 
 CLOCK = Clock(1.0)
 
@@ -33,23 +33,31 @@ def one_by_one(plan, truth, n_samples, seed, n_resamples=39, **settings):
 
 
 def in_batches(plan, truth, n_samples, seed, n=10, law="weibull", n_resamples=39, pooled=False):
-    """The same, for the plans with four levels. If `pooled`, all samples are held against all their replicates."""
+    """The same, for the plans with four levels.
+
+    If `pooled`, a tenth of the samples give replicates, and every sample is held against all of those.
+    """
     rng = np.random.default_rng(seed)
     model = RegressionGOF(law=law).fit(plan(rng, truth, n))
-    test, blocks = model._resolve("auto"), []
-    step = 500 // n_resamples
-    for start in range(0, n_samples, step):
-        blocks += _columns(model._fitted, test, [plan(rng, truth, n) for _ in range(min(step, n_samples - start))], n_resamples, rng)
+    test, own, observed, null = model._resolve("auto"), model._fitted, [], []
+    for count in np.diff(np.r_[0 : n_samples : 200 if pooled else 20, n_samples]):
+        samples = [_sample(plan(rng, truth, n)) for _ in range(count)]
+        tables = _stacked([sample.tables(CLOCK) for sample in samples])
+        rows, points, values = _evaluate(own, test, tables, np.tile([0.0, 0.0, 1.0], (count, 1)))
+        donors = slice(None, None, 10 if pooled else 1)
+        null += _replicates(own, test, [samples[row] for row in rows[donors]], points[donors], n_resamples, rng)
+        observed += list(values.T)
 
-    def pvalues(null, observed):
-        verdict = Calibrated(test, dict(zip(test.leaves, null, strict=True)))
-        columns = dict(zip(test.leaves, observed, strict=True))
+    def pvalues(pool, values):
+        verdict = Calibrated(test, dict(zip(test.leaves, pool, strict=True)))
+        columns = dict(zip(test.leaves, values, strict=True))
         return np.column_stack([each.pvalues(columns) for each in (verdict, *verdict.members)])
 
     if pooled:
-        found = pvalues(np.hstack([b[:, 1:] for b in blocks]), np.hstack([b[:, :1] for b in blocks]))
+        found = pvalues(np.hstack(null), np.transpose(observed))
     else:
-        found = np.vstack([pvalues(block, block[:, :1]) for block in blocks])
+        pools = map(np.column_stack, zip(observed, null, strict=True))
+        found = np.vstack([pvalues(pool, pool[:, :1]) for pool in pools if pool.shape[1] > n_resamples])
     return pd.DataFrame(found, columns=["verdict", *(member.label for member in test.members)])
 
 
@@ -57,33 +65,32 @@ def percent_rejected(table):
     return 100 * (table <= 0.05).mean()
 
 
-def _columns(own, test, frames, n_resamples, rng):
-    """For each sample that can be tested, the statistics of the sample and then of its replicates."""
+def _sample(frame):
+    columns = dict(zip(frame.columns, frame.to_numpy(float).T, strict=True))
+    if "time" in columns:
+        columns |= {"lower": columns["time"], "upper": np.where(columns["event"], columns["time"], np.inf)}
+    rows = Lifetimes(columns["lower"], columns["upper"], np.ones(len(frame), dtype=np.int64), columns.get("entry"))
+    return Sample.of(rows, np.unique(columns["x"], return_inverse=True)[1])
+
+
+def _evaluate(own, test, tables, starts):
+    """Which tables can be tested, their fits, and their statistics."""
     law, plan, design = own.law, own.questions.plan, own.experiment.layout.design
+    rows = np.flatnonzero(is_testable(law, plan, tables))
+    peaks = fit_relation(law, design, tables[rows], starts[rows])
+    batch, kept = RegressionBatch(plan, Fits(law, design, tables[rows], peaks)), np.isfinite(peaks.heights)
+    return rows[kept], peaks.points[kept], np.array([leaf(batch) for leaf in test.leaves])[:, kept]
 
-    def fitted(tables, starts):
-        rows = np.flatnonzero(is_testable(law, plan, tables))
-        peaks = fit_relation(law, design, tables[rows], starts[rows])
-        batch = RegressionBatch(plan, Fits(law, design, tables[rows], peaks))
-        values = np.array([leaf(batch) for leaf in test.leaves])
-        kept = np.isfinite(peaks.heights)
-        return rows[kept], peaks.points[kept], values[:, kept]
 
-    schedules = [
-        Schedule.of(Sample.of(lifetime_rows(frame.drop(columns="x")), np.unique(frame["x"], return_inverse=True)[1]))
-        for frame in frames
-    ]
-    observed = _stacked([schedule.sample.tables(CLOCK) for schedule in schedules])
-    rows, points, values = fitted(observed, np.tile([0.0, 0.0, 1.0], (len(frames), 1)))
-    count = n_resamples + 2 + n_resamples // 8
-    with np.errstate(all="ignore"):
-        drawn = [
-            joined([watch.draw(rng, count) for watch in schedules[row].watches(FittedRelation(law, CLOCK, design, point))])
-            for row, point in zip(rows, points, strict=True)
-        ]
-    kept, _, null = fitted(_stacked(drawn), points.repeat(count, axis=0))
-    blocks = [np.column_stack([value, null[:, kept // count == k]]) for k, value in enumerate(values.T)]
-    return [block[:, : 1 + n_resamples] for block in blocks if block.shape[1] > n_resamples]
+def _replicates(own, test, samples, points, n_resamples, rng):
+    """For each sample, the statistics of its replicates."""
+    count, drawn = n_resamples + 2 + n_resamples // 8, []
+    for sample, point in zip(samples, points, strict=True):
+        watches = Schedule.of(sample).watches(FittedRelation(own.law, CLOCK, own.experiment.layout.design, point))
+        with np.errstate(all="ignore"):
+            drawn.append(joined([watch.draw(rng, count) for watch in watches]))
+    rows, _, values = _evaluate(own, test, _stacked(drawn), points.repeat(count, axis=0))
+    return [values[:, rows // count == place][:, :n_resamples] for place in range(len(samples))]
 
 
 def _stacked(parts):
