@@ -24,7 +24,7 @@ def section(title, frame):
 
 def render():
     families = {}
-    for name in [*(model.class_name for model in MODELS.values()), "CalibrationGOF"]:
+    for name in [*(model.class_name for model in MODELS.values()), "RegressionGOF", "CalibrationGOF"]:
         table = getattr(reliagof, name).available_statistics()
         families.setdefault(table.to_csv(), (table, []))[1].append(name)
     return "".join(

@@ -23,7 +23,7 @@ _FLAGS = {
 _MODEL = Model("RegressionGOF", "lifetimes", SUMMARY, _FLAGS | ROUNDED, plots="regression")
 
 _SWING = re.compile(r"delta|δ|range|swing")
-_TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°|\bdeg ?[cfk]\b|^t ?[(\[]?[cfk]\b")
+_TEMPERATURE = re.compile(r"(?<!at)temp(?![lo])|celsius|kelvin|fahrenheit|°|\bdeg ?[cfk]\b|^t ?[(\[]?[cfk]\b")
 _POWER = re.compile(r"volt|\bk?v\b|stress|load|pressure|current|field|amplitude|strain|humid|\brh\b|speed|force|torque")
 
 
@@ -46,10 +46,12 @@ def usual_term(header: str, values: Any) -> str:
     if values.dtype.kind not in "iuf":
         return name
     if _TEMPERATURE.search(words) and not _SWING.search(words):
-        if re.search(r"kelvin|(\b|deg)k\b", words):
+        if re.search(r"kelvin|(\b|deg|temp)k\b", words):
             return f"arrhenius({name} - 273.15)"
         return (
-            f"arrhenius(({name} - 32) / 1.8)" if re.search(r"fahrenheit|(\b|deg)f\b", words) else f"arrhenius({name})"
+            f"arrhenius(({name} - 32) / 1.8)"
+            if re.search(r"fahrenheit|(\b|deg|temp)f\b", words)
+            else f"arrhenius({name})"
         )
     return f"np.log({name})" if (_POWER.search(words) or _SWING.search(words)) and values.min() > 0 else name
 
@@ -92,7 +94,7 @@ def _usual_formula(data: Any, is_grouped: bool) -> str:
     formula = " + ".join(terms.values())
     data.attrs["notes"].append(f"Going by the headers, the formula is {formula}. Give another with --formula.")
     for header, term in terms.items():
-        unstated = not re.search(r"celsius|kelvin|fahrenheit|(\b|deg|_)[cfk]\b", header.lower())
+        unstated = not re.search(r"celsius|kelvin|fahrenheit|(\b|deg|temp|_)[cfk]\b", header.lower())
         if term.startswith("arrhenius") and unstated and data[header].min() > 273:
             data.attrs["warnings"].append(
                 f"The column {header!r} was taken as degrees Celsius. If it is in kelvins, give the formula "

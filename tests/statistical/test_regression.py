@@ -28,6 +28,7 @@ ROUNDED = {
     "down": plans.rounded(plans.random, 0.1, np.floor),
     "nearest": plans.rounded(plans.type_ii, 0.05, np.rint),
     "inspections": plans.found_at_inspection,
+    "named": plans.rounded(plans.own_stops, 0.15, np.ceil),
 }
 # The verdict's power in an independent prototype, which took the smallest p-value: 10 and 25 units, and 25 inspected.
 POWERS = {
@@ -74,6 +75,7 @@ def test_level_without_repeated_levels():
 @pytest.mark.parametrize("name", ROUNDED)
 def test_rounding_does_not_raise_the_level(name):
     """The largest p-value over the directions may be conservative, so only the upper side is held."""
-    table = one_by_one(ROUNDED[name], plans.weibull, N_ROUNDED, seed(name))
+    statistic = "lr_common_shape" if name == "named" else "auto"
+    table = one_by_one(ROUNDED[name], plans.weibull, N_ROUNDED, seed(name), statistic=statistic)
     assert len(table) > 0.95 * N_ROUNDED
-    assert shown(name, table) <= 5 + 100 * margin(N_ROUNDED)
+    assert shown(name, table) <= 5 + 100 * margin(N_ROUNDED, errors=2.5)

@@ -93,7 +93,9 @@ class RegressionHypothesis(Hypothesis):
         coarse = self.recording.coarseness(self.estimates.fitted)
         if coarse is None:
             return (self,)
-        return self._in_cells if self.recording.widens or (automatic and coarse.is_coarse) else self._as_written
+        rows = self.recording.sample.rows
+        is_plain = (rows.exact | rows.suspended).all()
+        return self._as_written if is_plain and not (automatic and coarse.is_coarse) else self._in_cells
 
     def observed(self, rng: np.random.Generator) -> RegressionBatch:
         return self._batch
@@ -108,8 +110,10 @@ class RegressionHypothesis(Hypothesis):
             key = self.law.name, plan.replicated, sample.n_levels, digest.digest()
             return RegressionSampler(fitted, plan, schedule.watches(fitted), description, key=key)
         description = f"samples from the fitted model, {'rounded and ' * bool(self._reading)}observed like the data"
-        write = self._reading.writer(fitted.clock) if self._reading and schedule.sample.rows.exact.any() else None
-        return RegressionSampler(fitted, plan, schedule.watches(fitted), description, write=write)
+        if self._reading is None or self._reading.schedule is schedule:
+            return RegressionSampler(fitted, plan, schedule.watches(fitted), description)
+        watches = self._reading.before_writing(schedule).watches(fitted)
+        return RegressionSampler(fitted, plan, watches, description, write=self._reading.writer(fitted.clock))
 
     def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
         if statistic.definition.cacheable and (reason := self.questions.unsuited.get(statistic.definition.name)):
@@ -132,10 +136,9 @@ class RegressionHypothesis(Hypothesis):
         return [note for note in notes if note]
 
     def diagnosis(self, result: GOFResult) -> str:
-        question = suspect(result)
-        if question != "law":
-            words = {"relation": word_relation, "shape": word_shape}.get(question)
-            with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):
+            if (question := suspect(result, self._batch, self.questions)) != "law":
+                words = {"relation": word_relation, "shape": word_shape}.get(question)
                 return words(self._batch, self.experiment.name) if words else ""
         heights = {}
         for law in LAWS.values():

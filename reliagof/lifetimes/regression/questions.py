@@ -13,11 +13,13 @@ from reliagof.lifetimes.regression.batch import RegressionBatch
 from reliagof.lifetimes.regression.fitting import has_spread, shows_shape
 from reliagof.lifetimes.regression.layout import Layout, Plan
 from reliagof.lifetimes.regression.sample import Sample, level_tables
-from reliagof.lifetimes.regression.statistics import QUESTIONS, VERDICT, relation_scores, shape_scores
+from reliagof.lifetimes.regression.statistics import QUESTIONS, VERDICT, catalog, relation_scores, shape_scores
 from reliagof.lifetimes.tables import Tables
 
 # Levels get locations of their own if half of them hold so many units, and they are no more than so many.
 FEWEST_REPEATS, MOST_LEVELS = 3, 60
+# Questions that fewer replicates than this reach cannot be ranked by their p-values.
+_UNRESOLVED = 3.5
 
 
 class Questions:
@@ -69,15 +71,29 @@ class Questions:
         return replace(test, members=tuple(map(self.suited, members)))
 
 
-def suspect(result: GOFResult) -> str:
+def suspect(result: GOFResult, batch: RegressionBatch, questions: Questions) -> str:
     """The question that a rejection points to, if the test was one of them or their verdict.
 
-    A wrong relation can trip the other two, and a changing shape the law, so ties go that way.
+    A gross misfit can put several beyond all the replicates. Their large-sample evidence then decides.
     """
     if result.label != VERDICT:
         return result.label if result.label in QUESTIONS else ""
-    order = ("relation", "shape", "law")
-    return min(result.members, key=lambda member: (member.pvalue, order.index(member.label))).label
+    least = max(min(member.pvalue for member in result.members), _UNRESOLVED / (result.n_resamples + 1))
+    tied = [member.label for member in result.members if member.pvalue <= least]
+    return max(tied, key=lambda question: _strength(question, batch, questions))
+
+
+def _strength(question: str, batch: RegressionBatch, questions: Questions) -> float:
+    """The largest of its scores, and of the roots of its likelihood ratios beyond their degrees of freedom."""
+    sizes = [0.0]
+    for name in QUESTIONS[question]:
+        if name.startswith("lr_") and name not in questions.unsuited:
+            [leaf] = catalog.resolve(name).leaves
+            assert leaf.definition.law is not None
+            sizes.append(np.sqrt(leaf(batch)[0]) - np.sqrt(leaf.definition.law(batch).distribution.mean() - 1))
+        elif name.endswith("_score") and name not in questions.unsuited:
+            sizes.append(abs(catalog.resolve(name).leaves[0](batch)[0]))
+    return max(sizes)
 
 
 def word_relation(batch: RegressionBatch, name: Callable[[int], str]) -> str:

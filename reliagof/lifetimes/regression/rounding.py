@@ -20,7 +20,7 @@ from reliagof.lifetimes.regression.sample import Sample
 from reliagof.lifetimes.regression.sampler import Writer
 from reliagof.lifetimes.regression.schedule import Schedule
 from reliagof.lifetimes.rounding import TOLERATED_IN_FIRST_STEP, TOLERATED_SHIFT
-from reliagof.lifetimes.schemes.recognition import ON_GRID
+from reliagof.lifetimes.schemes.recognition import ON_GRID, recognise
 from reliagof.lifetimes.tables import Tables
 from reliagof.samples.grids import Grid, find_grid, last_place
 from reliagof.samples.lifetimes import refuse_instant_failures
@@ -91,8 +91,20 @@ class Reading:
             lower[late & rows.suspended] = stop - (1 - share) * (stop - start)
         return replace(self, intervals=self.intervals.with_ends(np.maximum(lower, rows.entries), rows.upper))
 
+    def before_writing(self, written: Schedule) -> Schedule:
+        """How exact times were watched, if they were then written down like those of this schedule."""
+        if not written.strata:
+            return written
+        sample, strata = self.schedule.sample, []
+        rows = sample.rows
+        times = np.where(rows.suspended, rows.lower, (rows.lower + rows.upper) / 2)
+        sample = sample.with_ends(times, np.where(rows.suspended, np.inf, times))
+        for levels, _ in written.strata:
+            strata.append((levels, recognise(sample.pooled(np.isin(sample.levels, levels)))))
+        return replace(written, sample=sample, strata=strata)
+
     def writer(self, clock: Clock) -> Writer:
-        return partial(_write, self.cells, self.given.strata, clock)
+        return partial(_write, self.cells, self.given.strata, self.alike, clock)
 
 
 class Recording:
@@ -274,14 +286,20 @@ def _inspections(sample: Sample, chosen: BoolArray) -> Grid:
 
 
 def _write(
-    cells: Mapping[int, Cells], strata: IntArray, clock: Clock, rng: np.random.Generator, tables: Tables, stops: bool
+    cells: Mapping[int, Cells],
+    strata: IntArray,
+    alike: bool,
+    clock: Clock,
+    rng: np.random.Generator,
+    tables: Tables,
+    stops: bool,
 ) -> Tables:
     def written(x: FloatArray, levels: IntArray | None) -> FloatArray:
-        times = clock.times(x)
+        times = clock.times(x) * (1 - 1e-12)  # A stop on an edge belongs to the cell before it.
         for stratum in np.unique(strata[levels]).tolist():
             own = strata[levels] == stratum
             times[:, own] = cells[stratum].write(rng, times[:, own])
         return clock.read(times)
 
     tables = replace(tables, ends=written(tables.ends, tables.levels))
-    return replace(tables, stops=written(tables.stops, tables.stop_levels)) if stops else tables
+    return replace(tables, stops=written(tables.stops, tables.stop_levels)) if stops or alike else tables
