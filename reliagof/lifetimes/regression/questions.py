@@ -113,15 +113,14 @@ def word_relation(batch: RegressionBatch, name: Callable[[int], str]) -> str:
 
 def word_shape(batch: RegressionBatch, name: Callable[[int], str]) -> str:
     """How the observed sample departs from a common shape."""
-    opening = "This suggests that the shape is not the same everywhere, as when the failure mode changes with stress"
-    closing = "A wrong law can imitate that."
+    opening = "This suggests that the shape changes, as with another failure mode, though a wrong law can imitate that"
     if batch.plan.replicated and np.isfinite(slopes := batch.own_slopes[1][0]).sum() > 1:
         most, least = int(np.nanargmin(slopes)), int(np.nanargmax(slopes))
-        return f"{opening}: lives scatter most at {name(most)}, and least at {name(least)}. {closing}"
+        return f"{opening}: lives scatter most at {name(most)}, and least at {name(least)}."
     [scores] = shape_scores(batch)
     term = int(np.argmax(np.abs(scores)))
     way = "less" if scores[term] > 0 else "more"
-    return f"{opening}: lives scatter {way} where {batch.plan.layout.names[term + 1]} is large. {closing}"
+    return f"{opening}: lives scatter {way} where {batch.plan.layout.names[term + 1]} is large."
 
 
 def _saturated(levels: int) -> str:

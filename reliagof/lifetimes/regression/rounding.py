@@ -298,7 +298,7 @@ def _write(
         times = clock.times(x) * (1 - 1e-12)  # A stop on an edge belongs to the cell before it.
         for stratum in np.unique(strata[levels]).tolist():
             own = strata[levels] == stratum
-            times[:, own] = cells[stratum].write(rng, times[:, own])
+            times[..., own] = cells[stratum].write(rng, times[..., own])
         return clock.read(times)
 
     tables = replace(tables, ends=written(tables.ends, tables.levels))
