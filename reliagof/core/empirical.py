@@ -121,6 +121,8 @@ class EmpiricalLaw:
 
 def _count_below(ordered: FloatArray, x: FloatArray, side: Literal["left", "right"]) -> NDArray[Any]:
     """``searchsorted``, which is several times faster when the keys are in order too."""
+    if len(x) == 1:
+        return np.searchsorted(ordered, x, side)
     order = np.argsort(x)
     counts = np.empty(len(x), dtype=np.intp)
     counts[order] = np.searchsorted(ordered, x[order], side)

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 Resamples = int | Literal["auto"]
 
+_ALPHA = number(0, 1)
 _SETTINGS = {
     "method": one_of("auto", "pivotal", "conditional", "bootstrap", "asymptotic"),
     "n_resamples": integer(1, MAX_RESAMPLES) | one_of("auto"),
@@ -241,7 +242,7 @@ class BaseGOF(Refittable):
         self._check_settings()
         if isinstance(alpha, TestSpec):
             raise ValueError(f"alpha is the level; got {alpha!r}. Choose a test with statistic=, or use test_all.")
-        number(0, 1).check("alpha", alpha)
+        _ALPHA.check("alpha", alpha)
         settings = Settings(
             self._most_resamples,
             to_seed(self.random_state),

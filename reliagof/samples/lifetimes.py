@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from reliagof.core.arrays import lazy, read_only
 from reliagof.exceptions import warn
 from reliagof.samples.columns import MAX_ROWS, as_numbers, as_table, named_columns, refuse_non_finite, refuse_rows
 
@@ -73,6 +74,8 @@ class Lifetimes:
 
     def informative(self) -> "Lifetimes":
         """Without the units that were suspended as soon as they were seen."""
+        if self.entry is None and self.lower.all():
+            return self
         idle = self.suspended & (self.lower <= self.entries)
         if idle.all():
             raise ValueError("Every unit was suspended at time 0 or on entry, so the data say nothing of any lifetime.")
@@ -99,19 +102,19 @@ class Lifetimes:
         """Whether some unit failed at age 0 or on entry, which only rounding can explain."""
         return bool(self.upper[0] == 0 if self.entry is None else (self.upper <= self.entry).any())
 
-    @property
+    @lazy
     def exact(self) -> NDArray[np.bool_]:
-        return self.lower == self.upper
+        return read_only(self.lower == self.upper)
 
-    @property
+    @lazy
     def suspended(self) -> NDArray[np.bool_]:
-        return self.upper == np.inf
+        return read_only(self.upper == np.inf)
 
-    @property
+    @lazy
     def n_units(self) -> int:
         return int(self.quantity.sum())
 
-    @property
+    @lazy
     def n_failures(self) -> int:
         """Units known to have failed, at an exact time or not."""
         return int(self.quantity[~self.suspended].sum())
