@@ -128,15 +128,14 @@ def test_rounding_hides_no_wrong_relation():
     assert "relation is wrong" in RegressionGOF(n_resamples=199, random_state=0).fit(table).test().verdict
 
 
-def test_a_named_statistic_keeps_its_value_and_meets_rounded_replicates():
-    table = table_of(plans.rounded(plans.own_stops, 0.15, np.ceil), 250)
-    rounded, exact = (
-        RegressionGOF("lr_common_shape", resolution=step, n_resamples=99, random_state=0).fit(table).test()
-        for step in (None, 0)
-    )
-    assert rounded.statistic == pytest.approx(exact.statistic)
-    assert exact.reject
-    assert not rounded.reject
+def test_a_named_statistic_keeps_its_value_and_meets_replicates_that_are_rounded_alike():
+    tables = [table_of(plans.rounded(plans.own_stops, 0.15, np.ceil), 250, seed) for seed in range(20)]
+    as_exact = RegressionGOF("lr_common_shape", resolution=0, method="asymptotic")
+    values = [as_exact.fit(table).test().statistic for table in tables]
+    result = RegressionGOF("lr_common_shape", n_resamples=99, random_state=0).fit(tables[0]).test()
+    assert result.statistic == pytest.approx(values[0])
+    assert np.mean(values) > 5  # It would be 3 without the rounding.
+    assert result.null_distribution.mean() == pytest.approx(np.mean(values), rel=0.3)
 
 
 @pytest.mark.parametrize(("settings", "above"), [({"rounding": "up"}, 0), ({"resolution": 1}, 0.5)])
