@@ -15,7 +15,7 @@ from reliagof.lifetimes.weibull.given_shape import NoFailure
 from reliagof.plotting import style
 from reliagof.plotting.paper import Paper
 
-_READINGS = {"up": "read as rounded up", "down": "read as rounded down", "nearest": "read as rounded off"}
+_READINGS = {"up": "read as rounded up", "down": "read as rounded down", "nearest": "read as rounded to nearest"}
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,8 @@ def describe_law(view: View) -> str:
     if view.hypothesis.model == "survival":
         return "Predictions that are right"
     params = ", ".join(f"{name} {style.number(value, 4)}" for name, value in view.fitted.params.items())
-    return f"{style.capital(view.hypothesis.model)}: {params}"
+    name = view.hypothesis.model.removeprefix("three-parameter ")  # The parameters say so, and the legend is narrow.
+    return f"{style.capital(name)}: {params}"
 
 
 def _ranks(view: OrderedView) -> tuple[FloatArray, FloatArray, str, None]:
