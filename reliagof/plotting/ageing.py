@@ -59,6 +59,6 @@ def draw_time_on_test(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None
     else:
         ax.plot([0, 1], [0, 1], label="Constant failure rate", **style.FITTED)
     ax.set(xlim=(0, 1), ylim=(0, 1))
-    remark = "Bowed upwards: wear-out. Sagging: early failures. Below, then above: a bathtub."
+    remark = "Above: wear-out. Below: early failures. Below, then above: a bathtub."
     since = f" after {style.number(view.start, 4)}" if view.start else ""
     style.finish(ax, "Total time on test", remark, "Share of the failures" + since, "Share of the time on test" + since)

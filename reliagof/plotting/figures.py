@@ -1,9 +1,11 @@
 """Whole figures, as the bytes of a file. They are made without pyplot, so no window or backend is involved."""
 
 import io
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reliagof.core.estimator import BaseGOF
@@ -14,6 +16,9 @@ from reliagof.plotting.outcomes import report_size
 from reliagof.plotting.style import SIZE
 
 Outcome = GOFResult | GOFReport
+Panel = Callable[[Axes], None]
+
+_NARROW = 5.1
 
 # So that the same seed gives the same PNG or PDF file, whenever it is made.
 _METADATA: dict[str, dict[str, Any]] = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -36,13 +41,33 @@ def render(model: BaseGOF, outcome: Outcome, kinds: Sequence[str], unit: str | N
         layout = [list(kinds)] if len(kinds) < 4 else [list(kinds[:2]), list(kinds[2:])]
         height = SIZE[1] * len(layout)
 
-    figure = Figure(figsize=(SIZE[0] * len(layout[0]), height), layout="constrained")
-    figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.12)
+    figure = _blank(len(layout[0]), height)
     for kind, ax in figure.subplot_mosaic(layout).items():  # type: ignore[arg-type]
         if kind == TEST:
             outcome.plot(ax)
         else:
             plot_model(model, str(kind), ax, unit=unit, seed=seed_of(outcome))
+    return _saved(figure, file_format)
+
+
+def render_panels(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
+    """Each panel draws on axes of its own, row by row."""
+    rows = math.ceil(len(panels) / columns)
+    figure = _blank(columns, SIZE[1] * rows)
+    for place, panel in enumerate(panels, 1):
+        panel(figure.add_subplot(rows, columns, place))
+    return _saved(figure, file_format)
+
+
+def _blank(columns: int, height: float) -> Figure:
+    """A lone plot is drawn smaller, so that its print can still be read on a page as narrow as a phone."""
+    size = (_NARROW, height - 0.45 * (height == SIZE[1])) if columns == 1 else (SIZE[0] * columns, height)
+    figure = Figure(figsize=size, dpi={1: 200, 2: 160}.get(columns, 130), layout="constrained")
+    figure.set_layout_engine("constrained", w_pad=0.05 if columns == 1 else 0.12, h_pad=0.12)
+    return figure
+
+
+def _saved(figure: Figure, file_format: str) -> bytes:
     file = io.BytesIO()
-    figure.savefig(file, format=file_format, dpi=160, metadata=_METADATA[file_format])
+    figure.savefig(file, format=file_format, dpi="figure", metadata=_METADATA[file_format])
     return file.getvalue()

@@ -1,23 +1,19 @@
 """The laws side by side: the life that each gives, and a probability plot of each."""
 
-import io
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from reliagof.comparison.choice import Candidate, Choice
 from reliagof.plotting import page
-from reliagof.plotting.figures import _METADATA
+from reliagof.plotting.figures import Panel, render_panels
 from reliagof.plotting.grouped import MAX_PANELS
-from reliagof.plotting.style import DATA, LITERAL, MUTED, SIZE, finish, label_numbers, plain, with_unit
-
-Panel = Callable[[Axes], None]
+from reliagof.plotting.style import DATA, MUTED, entitle, finish, label_numbers, plain, with_unit
 
 
 def render(choices: Mapping[str, Choice], unit: str | None, file_format: str) -> bytes:
@@ -25,7 +21,7 @@ def render(choices: Mapping[str, Choice], unit: str | None, file_format: str) ->
     if len(choices) > MAX_PANELS // 2:
         raise ValueError(f"One figure holds at most {MAX_PANELS // 2} groups; there are {len(choices):,}.")
     panels = [panel for panel, _ in _panels(choices, unit)]
-    return _picture(panels, 3 if "" in choices and len(panels) > 4 else 2, file_format)
+    return render_panels(panels, 3 if "" in choices and len(panels) > 4 else 2, file_format)
 
 
 def render_page(
@@ -34,7 +30,7 @@ def render_page(
     """The page of `outcome`, which is the one choice, or the verdict on all the groups."""
     drawn = dict(list(choices.items())[: MAX_PANELS // 2])
     figures = [
-        page._figure(_picture([panel], 1, "png"), "law's", caption)
+        page._figure(render_panels([panel], 1, "png"), "law's", caption)
         for panel, caption in _panels(drawn, data.attrs.get("unit"))
     ]
     if len(drawn) < len(choices):
@@ -91,15 +87,4 @@ def _draw_law(ax: Axes, row: Candidate, unit: str | None, group: str) -> None:
     row.model.plot("probability", ax, unit=unit, band=0.95 if row.result else None)
     title = f"{row.name}: {row.outcome}" + (f", p = {row.pvalue:.3g}" if row.result else "")
     title = f"{plain(group)}, {title}" if group else title
-    ax.set_title(title, loc="left", fontsize=11.5, fontweight="bold", pad=20, **LITERAL)
-
-
-def _picture(panels: list[Panel], columns: int, file_format: str) -> bytes:
-    rows = math.ceil(len(panels) / columns)
-    figure = Figure(figsize=(SIZE[0] * columns, SIZE[1] * rows), layout="constrained")
-    figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.12)
-    for place, panel in enumerate(panels, 1):
-        panel(figure.add_subplot(rows, columns, place))
-    file = io.BytesIO()
-    figure.savefig(file, format=file_format, dpi=160 if columns < 3 else 110, metadata=_METADATA[file_format])
-    return file.getvalue()
+    entitle(ax, title)

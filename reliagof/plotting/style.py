@@ -33,8 +33,9 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 
 def finish(ax: Axes, title: str, remark: str, xlabel: str, ylabel: str, legend: str | None = "best") -> None:
     """Give the axes their title, a line of small print under it, their labels and their legend."""
-    ax.set_title(title, loc="left", fontsize=11.5, fontweight="bold", pad=20, **LITERAL)
-    ax.annotate(remark, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=8.5, alpha=0.75, **LITERAL)
+    entitle(ax, title)
+    size = 8.5 * min(1, 70 / max(1, len(remark)))  # So that it fits the narrowest figure.
+    ax.annotate(remark, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=size, alpha=0.75, **LITERAL)
     ax.set_xlabel(xlabel, fontsize=9.5, **LITERAL)
     ax.set_ylabel(ylabel, fontsize=9.5, **LITERAL)
     ax.spines[["top", "right"]].set_visible(False)
@@ -46,6 +47,12 @@ def finish(ax: Axes, title: str, remark: str, xlabel: str, ylabel: str, legend: 
         options: dict[str, Any] = {"loc": legend, "fontsize": 8.5, "framealpha": 0.85, "edgecolor": "none"}
         for text in ax.legend(**options).get_texts():
             text.set(**LITERAL)
+
+
+def entitle(ax: Axes, title: str) -> None:
+    ax.set_title(
+        title, loc="left", fontsize=11.5 * min(1, 42 / max(1, len(title))), fontweight="bold", pad=20, **LITERAL
+    )
 
 
 def plain(text: object, limit: int = 40) -> str:
