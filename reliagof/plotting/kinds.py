@@ -62,6 +62,14 @@ def informative_kinds(model: BaseGOF) -> list[str]:
     return list(KINDS[data])[: 1 if lone_system or few_failures or lone_level else None]
 
 
+def captions(model: BaseGOF) -> Mapping[str, str]:
+    """How to read each kind of plot of these data."""
+    hypothesis: Any = model._fitted
+    if hasattr(hypothesis, "bounds"):
+        return {"probability": "No unit has failed. With 95% confidence, fewer fail by each age than the line shows."}
+    return KINDS[data_of(hypothesis)]
+
+
 def plot_model(
     model: BaseGOF,
     kind: str,

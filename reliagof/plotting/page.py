@@ -14,7 +14,7 @@ from reliagof.core.estimator import BaseGOF
 from reliagof.core.report import GOFReport
 from reliagof.core.result import GOFResult, json_ready
 from reliagof.plotting.files import PAGE_SUFFIXES, PathLike, check_destination, write_atomically
-from reliagof.plotting.kinds import KINDS, TEST, data_of, informative_kinds
+from reliagof.plotting.kinds import TEST, captions, data_of, informative_kinds
 
 MAX_ROWS = 2000
 
@@ -147,9 +147,9 @@ def _page(outcome: Any, name: str | None, figures: Iterable[str], sections: list
 def _figures(model: BaseGOF, outcome: GOFResult | GOFReport, unit: str | None) -> Iterable[str]:
     from reliagof.plotting.figures import render
 
-    captions = {**KINDS[data_of(model._fitted)], TEST: _TEST_CAPTIONS[type(outcome)]}
+    texts = {**captions(model), TEST: _TEST_CAPTIONS[type(outcome)]}
     for kind in [*informative_kinds(model), TEST]:
-        yield _figure(render(model, outcome, [kind], unit, "png"), kind, captions[kind])
+        yield _figure(render(model, outcome, [kind], unit, "png"), kind, texts[kind])
 
 
 def _figure(picture: bytes, kind: str, caption: str) -> str:

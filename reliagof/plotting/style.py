@@ -50,9 +50,8 @@ def finish(ax: Axes, title: str, remark: str, xlabel: str, ylabel: str, legend: 
 
 
 def entitle(ax: Axes, title: str) -> None:
-    ax.set_title(
-        title, loc="left", fontsize=11.5 * min(1, 42 / max(1, len(title))), fontweight="bold", pad=20, **LITERAL
-    )
+    size = 11.5 * min(1, 42 / max(1, len(title)))
+    ax.set_title(title, loc="left", fontsize=size, fontweight="bold", pad=20, **LITERAL)
 
 
 def plain(text: object, limit: int = 40) -> str:

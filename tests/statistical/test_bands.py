@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 
-from reliagof import ExponentialGOF, WeibullGOF
+from reliagof import (
+    ExponentialGOF,
+    GammaGOF,
+    GumbelGOF,
+    LogLogisticGOF,
+    LognormalGOF,
+    NormalGOF,
+    Weibull3GOF,
+    WeibullGOF,
+)
 from reliagof.lifetimes.nonparametric.bands import BandRequest
 from reliagof.plotting.probability import gather
 from tests.lifetimes import observe
@@ -18,6 +27,10 @@ def doubly_type_ii(rng, times, censoring):
     first, last = np.sort(times)[[len(times) // 5, -len(times) // 5]]
     lower = np.where(times < first, 0, np.minimum(times, last))
     return lower, np.where(times > last, np.inf, np.maximum(times, first))
+
+
+def rounded_up(step):
+    return lambda rng, times, censoring: (np.ceil(times / step) * step,) * 2
 
 
 def coverage(model, law, scheme, n, share, n_samples, *, level=0.95, n_resamples=99):
@@ -70,6 +83,46 @@ def test_a_true_model_stays_inside(name, capsys):
     with capsys.disabled():
         print(f"\n{name:<36}{held:7.1%} of {n_samples:,}", end=" ")
     assert abs(held - 0.95) <= slack + margin(n_samples, errors=3)
+
+
+LAWS = {
+    "lognormal, complete, n=30": (LognormalGOF(), lambda rng, n: rng.lognormal(size=n), observe.complete, 30, EXACT),
+    "Gumbel, type II, n=30": (GumbelGOF(), lambda rng, n: 20 - rng.gumbel(size=n), observe.type_ii, 30, EXACT),
+    "gamma, complete, n=30": (GammaGOF(), lambda rng, n: rng.gamma(0.7, size=n), observe.complete, 30, BOOTSTRAP),
+    "three-parameter Weibull, complete, n=30": (
+        Weibull3GOF(),
+        lambda rng, n: 1 + rng.weibull(1.5, n),
+        observe.complete,
+        30,
+        BOOTSTRAP,
+    ),
+    "normal, random 30%, n=40": (NormalGOF(), lambda rng, n: rng.normal(8, size=n), observe.random, 40, BOOTSTRAP),
+    "log-logistic, grouped, n=100": (
+        LogLogisticGOF(),
+        lambda rng, n: np.exp(rng.logistic(0, 0.4, n)),
+        observe.grouped,
+        100,
+        BOOTSTRAP,
+    ),
+    "Weibull, all entered late, n=100": (WEIBULL, observe.weibull(2), observe.late_window, 100, BOOTSTRAP),
+    "lognormal, own inspections, n=40": (
+        LognormalGOF(),
+        lambda rng, n: rng.lognormal(0, 0.6, n),
+        observe.interval,
+        40,
+        BOOTSTRAP,
+    ),
+    "Weibull, rounded up unsaid, n=60": (WEIBULL, observe.weibull(1.5), rounded_up(0.2), 60, BOOTSTRAP),
+}
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_so_does_any_law_and_with_late_entry_or_unsaid_rounding(name, capsys):
+    model, law, scheme, n, slack = LAWS[name]
+    held = coverage(model, law, scheme, n, 0.3, 300)
+    with capsys.disabled():
+        print(f"\n{name:<42}{held:7.1%} of 300", end=" ")
+    assert abs(held - 0.95) <= slack + margin(300, errors=3)
 
 
 @pytest.mark.parametrize(("scheme", "n"), [(observe.random, 40), (observe.grouped, 100)])

@@ -151,7 +151,7 @@ def _ordered_band(view: OrderedView, request: BandRequest) -> Band:
 def _field_band(view: FieldView, request: BandRequest) -> Band:
     """A range of shares at each checkpoint, by a parametric bootstrap on the scale that steadies their variance."""
     law, lifetimes = view.fitted.law, view.scheme.lifetimes
-    if not is_testable(view.tables, law)[0] or (view.hypothesis.uninformative and lifetimes.n_failures < 3):
+    if not is_testable(view.tables, law)[0]:
         raise NoBandError("there are too few failures")
     if len(view.checkpoints) + bool(view.start) <= law.n_params:
         raise NoBandError("the law can match any data seen at so few times")
