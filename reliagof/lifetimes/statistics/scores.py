@@ -136,7 +136,10 @@ def shape_score(batch: FieldBatch) -> FloatArray:
     **SIGNED,
     suggests={
         "upper": "more early and late failures than fitted, as from a bathtub hazard or competing failure modes",
-        "lower": "fewer early and late failures than fitted, as from a lognormal law or a failure-free period",
+        "lower": (
+            "fewer early and late failures than fitted, as from a lognormal law, a failure-free period or units that "
+            "cannot fail"
+        ),
     },
 )
 def curvature_score(batch: FieldBatch) -> FloatArray:
