@@ -97,9 +97,8 @@ class Choice:
     @property
     def matters(self) -> bool | None:
         """Whether one contender's life lies outside another's limits, and not by a trifle. None if none is left."""
-        rows = self.contenders
-        pairs = [(a.estimate, b) for a in rows for b in rows if a.estimate < b.lower or a.estimate > b.upper]
-        return any(not math.isclose(life, row.estimate, rel_tol=SAME_LIFE) for life, row in pairs) if rows else None
+        serious = [not math.isclose(life, row.estimate, rel_tol=SAME_LIFE) for life, row in self._strays()]
+        return any(serious) if self.contenders else None
 
     @lazy
     def comparison(self) -> pd.DataFrame:
@@ -175,6 +174,11 @@ class Choice:
         rounded = float(f"{value:.{digits}g}")
         return _shown(rounded, ",.15g" if 1e-4 < abs(rounded) < 1e9 else f".{digits}g")
 
+    def _strays(self) -> list[tuple[float, Candidate]]:
+        """Each contender's life, with every other whose limits leave it out."""
+        rows = self.contenders
+        return [(a.estimate, b) for a in rows for b in rows if a.estimate < b.lower or a.estimate > b.upper]
+
     def _findings(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
@@ -220,6 +224,7 @@ class Choice:
         if len(rows) == 1:
             return f"{opening}By {low.name}, the {self.life} is {self.age(low.estimate)}, with limits {limits}."
         span = f"from {self.age(low.estimate)} ({low.name}) to {self.age(high.estimate)} ({high.name})"
+        span += "" if self._strays() else ", each within the others' limits"
         among = "the rest" if aside else "the laws not rejected" if self.those(UNTESTED) else "them"
         return (
             f"{opening}The choice among {among} {'matters' if self.matters else 'matters little'} for the "

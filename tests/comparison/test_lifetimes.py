@@ -225,6 +225,13 @@ def test_a_threshold_that_runs_to_the_first_failure_is_not_ranked():
     assert row["estimates"] == {}
 
 
+def test_a_failure_free_period_comes_first_at_its_local_maximum():
+    first = compare(case("threshold_lives")).iloc[0]
+    assert first.name == "three-parameter Weibull"
+    assert first["estimates"] == pytest.approx({"threshold": 520.663, "scale": 239.860, "shape": 1.49367}, rel=1e-5)
+    assert first["log_likelihood"] == pytest.approx(-376.396, abs=1e-3)
+
+
 def test_a_threshold_at_0_is_the_weibull_fit(only):
     only("three-parameter Weibull")
     left_skewed = 20 + stats.gumbel_l.ppf((np.arange(40) + 0.5) / 40)
