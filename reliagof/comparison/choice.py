@@ -157,7 +157,7 @@ class Choice:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        laws = [
+        laws: list[dict[str, Any]] = [
             row.record()
             | {"params": {} if row.model is None else row.model.params_.to_dict()}
             | {name: getattr(row.result, name, None) for name in ("label", "n_resamples")}

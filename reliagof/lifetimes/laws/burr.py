@@ -5,11 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliagof.core.arrays import FloatArray
-from reliagof.lifetimes.laws.extension import (
-    PARETO,
-    Extension,
-    Pilot,
-)
+from reliagof.lifetimes.laws.extension import PARETO, Extension, Pilot
 from reliagof.lifetimes.laws.logistic import log_softplus, softplus
 
 

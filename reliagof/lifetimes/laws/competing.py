@@ -7,11 +7,7 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray
 from reliagof.lifetimes.clocks import Clock
-from reliagof.lifetimes.laws.extension import (
-    Pair,
-    Pilot,
-    log_sum,
-)
+from reliagof.lifetimes.laws.extension import Pair, Pilot, log_sum
 
 
 class CompetingRisks(Pair):

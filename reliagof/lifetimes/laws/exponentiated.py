@@ -5,13 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliagof.core.arrays import FloatArray
-from reliagof.lifetimes.laws.extension import (
-    BOUNDED_LIFE,
-    Extension,
-    Pilot,
-    log_cdf,
-    log_hazard_from_tails,
-)
+from reliagof.lifetimes.laws.extension import BOUNDED_LIFE, Extension, Pilot, log_cdf, log_hazard_from_tails
 
 
 class ExponentiatedWeibull(Extension):

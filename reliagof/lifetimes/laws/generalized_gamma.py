@@ -7,11 +7,7 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray
 from reliagof.lifetimes.clocks import Clock
-from reliagof.lifetimes.laws.extension import (
-    BOUNDED_LIFE,
-    Extension,
-    Pilot,
-)
+from reliagof.lifetimes.laws.extension import BOUNDED_LIFE, Extension, Pilot
 from reliagof.lifetimes.laws.gamma import log_gamma_density, log_gamma_hazard
 
 

@@ -6,10 +6,7 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray
 from reliagof.lifetimes.clocks import Clock
-from reliagof.lifetimes.laws.extension import (
-    Extension,
-    Pilot,
-)
+from reliagof.lifetimes.laws.extension import Extension, Pilot
 from reliagof.lifetimes.laws.logistic import softplus
 from reliagof.lifetimes.laws.threshold import ThresholdWeibull, since
 

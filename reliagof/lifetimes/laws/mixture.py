@@ -8,13 +8,7 @@ from scipy.special import expit, logit
 
 from reliagof.core.arrays import FloatArray
 from reliagof.lifetimes.clocks import Clock
-from reliagof.lifetimes.laws.extension import (
-    Pair,
-    Pilot,
-    log_cdf,
-    log_hazard_from_tails,
-    log_sum,
-)
+from reliagof.lifetimes.laws.extension import Pair, Pilot, log_cdf, log_hazard_from_tails, log_sum
 from reliagof.lifetimes.laws.logistic import softplus
 
 # The standard deviation of ln t under a Weibull law, times its shape.

@@ -8,10 +8,7 @@ from scipy.special import expit
 
 from reliagof.core.arrays import FloatArray
 from reliagof.lifetimes.clocks import Clock
-from reliagof.lifetimes.laws.extension import (
-    Extension,
-    Pilot,
-)
+from reliagof.lifetimes.laws.extension import Extension, Pilot
 
 
 class ModifiedWeibull(Extension):
