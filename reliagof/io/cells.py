@@ -44,12 +44,13 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One column of the table; `position` counts from 1."""
+    """One column of the table; `position` counts from 1, and `mark` is the decimal mark if no cell shows another."""
 
     header: str
     position: int
     cells: Sequence[str]
     lines: Sequence[int]
+    mark: str = "."
 
     def __str__(self) -> str:
         return f"column {show(self.header)}" if self.header else f"column {self.position}"

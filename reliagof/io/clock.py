@@ -170,6 +170,8 @@ def question_time(roles: Roles, observed: Observed) -> None:
     elif says(column.header, "unfinished") and observed.failed.all() and not roles.has("status", "failures"):
         problem = "is the age of a unit that still runs, by its header, and no column says which units failed"
         roles.doubt(column, problem, overrule, ("not", "add the failures, and a column of statuses"))
+    elif says(column.header, "logarithm") and observed.last.max() < 25:
+        roles.warn(f"{column} was read as times, but is headed as a logarithm", ("it is one", "give the times"))
     elif role_of(column) is None and _is_stress(roles, observed):
         remedy = ("they are the lives", use(time=roles["quantity"].name))
         roles.doubt(

@@ -24,16 +24,19 @@ def question_completeness(roles: Roles, observed: Observed) -> None:
     """Doubt a table without survivors, if it shows that there were some, or that its numbers are not failures."""
     if not observed.failed.all() or roles.options.units is not None or roles.has(*TALLIES[1:]) or roles.findings.doubts:
         return
-    _question_margins(roles, observed.count(observed.failed))
     role = "failures" if "failures" in roles else "quantity"
-    if "status" in roles:
-        return
-    if "end_date" in roles:
-        _question_dates(roles, roles["end_date"])
-    elif role in roles and roles.has("time", "upper"):
-        _question_numbers(roles, role, observed)
-    if "time" in roles and not roles.findings.doubts:
-        _question_times(roles, observed)
+    ends = np.unique(observed.upper)[-2:]
+    if "status" not in roles and len(ends) > 1 and ends[1] > 3 * ends[0] and re.fullmatch("9{3,}", f"{ends[1]:.15g}"):
+        code = ("it stands for a unit that had not failed", "give the age that the unit reached, as a survivor")
+        roles.warn(f"{ends[1]:.0f} was read as a time, but looks like a code", code)
+    elif "status" not in roles:
+        if "end_date" in roles:
+            _question_dates(roles, roles["end_date"])
+        elif (
+            not ("time" in roles and _question_times(roles, observed)) and role in roles and roles.has("time", "upper")
+        ):
+            _question_numbers(roles, role, observed)
+    _question_margins(roles, observed.count(observed.failed))
 
 
 def _question_margins(roles: Roles, listed: int) -> None:
@@ -58,7 +61,8 @@ def _question_dates(roles: Roles, ends: Column) -> None:
         roles.warn("every unit in the file has failed, though they entered service on different dates", missing)
 
 
-def _question_times(roles: Roles, observed: Observed) -> None:
+def _question_times(roles: Roles, observed: Observed) -> bool:
+    """Warn of a list of claims, or of a stopped test. Returns whether the latter accounts for the last row."""
     _, places = np.unique(observed.upper, return_inverse=True)
     *earlier, last = np.bincount(places, observed.quantity)
     if claims := next((column for column in (roles["time"], *roles.free) if says(column.header, "returns")), None):
@@ -72,6 +76,8 @@ def _question_times(roles: Roles, observed: Observed) -> None:
         roles.warn(
             f"{last:,.0f} units were read as failing together at the last time, {observed.upper.max():g}", stopped
         )
+        return True
+    return False
 
 
 def _question_numbers(roles: Roles, role: str, observed: Observed) -> None:
@@ -88,7 +94,7 @@ def _question_numbers(roles: Roles, role: str, observed: Observed) -> None:
     elif says(column.header, "summed") or "cumulative" in roles.named:
         roles.doubt(column, "is a running total, which leaves out the units that did not fail", others, everyone)
     elif role == "failures" or "time" not in roles:
-        return
+        _question_tail(roles, column, observed)
     elif role_of(column) == "count" and holds_whole_numbers(column) and names_machines(roles):
         roles.doubt(column, "need not be a number of units", all_failed, as_exposure(roles["time"]))
     elif in_order and (steps >= 0).all() and (steps > 0).sum() > 4:
@@ -105,3 +111,16 @@ def _question_numbers(roles: Roles, role: str, observed: Observed) -> None:
             roles.warn(f"{column} was read as failures, but falls from row to row as the survivors would", running)
         else:
             roles.doubt(column, "falls from row to row, so it could be failures or survivors", running, all_failed)
+    else:
+        _question_tail(roles, column, observed)
+
+
+def _question_tail(roles: Roles, column: Column, observed: Observed) -> None:
+    """When every unit fails, the last failures are stragglers."""
+    numbers = observed.quantity
+    if len(numbers) > 3 and (np.diff(observed.upper) > 0).all() and numbers[-1] >= max(5, numbers.max() / 2):
+        remedies = [("other units had not failed by the last row", use(units=None))]
+        if "time" in roles:
+            found = use(failures=column.name, upper=roles["time"].name)
+            remedies.append(("each row's failures occurred since the row before", f"also {found}"))
+        roles.warn(f"every unit was taken to have failed, but the numbers in {column} do not tail off", *remedies)

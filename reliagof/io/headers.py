@@ -135,6 +135,8 @@ _HINTS = {
         "meter": r"meter\b|\bsystem\b",
         "events": r"fail|repair|breakdown|event",
         "stayed": r"still|surviv|\bnot\b|\bun(?!it)|remain",
+        "share": r"\b(?:ppm|percent\w*|per (?:\d+|thousand|million))\b",
+        "logarithm": r"^(?:ln|lg|log(?:10|e)?|logarithm)\b",
         "summed": rf"\b(?:{_SUMMED})\b",
         "counting": r"^(?:number|num|no|nb|n) \w|\b(?:qty|quantity|count|freq\w*|(?:group|batch|lot|sample) size)\b",
         "returns": r"\b(?:return|claim|warrant|rma|reklam|retour)",
@@ -192,7 +194,7 @@ def understand(header: str) -> Header:
 
 def says(header: str, hint: str) -> bool:
     """Whether a header has the words of one of the hints."""
-    text = fold(header[:_LONGEST_HEADER]) if hint == "summed" else understand(header).words
+    text = fold(header[:_LONGEST_HEADER]) if hint in {"summed", "logarithm"} else understand(header).words
     return bool(_HINTS[hint].search(text.replace("_", " ")))
 
 

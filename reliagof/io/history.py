@@ -33,7 +33,8 @@ from reliagof.io.status import CM, END, HISTORY_WORDS, NEW, PM, code, history_ty
 from reliagof.io.tallies import as_exposure, failure_tallies, own_failures
 
 _CLOCK = re.compile(r"(?:[01]?\d|2[0-3]):\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
-_WATCHING = {"start", "begin", "entry"}
+_ENDED = re.compile(r"\b(?:end(?:ed)?|stopped|terminated|truncated|until|up to)\b\D*\d", re.IGNORECASE)
+_WATCHING = {"start", "begin", "entry", "s"}
 
 
 def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
@@ -75,6 +76,9 @@ def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
         log = log.loc[log.index.repeat(_repeats(counts, log))] if counts else log
         layout = ["time", "type", *(["entry"] if log["entry"].any() else [])]
         failures, actions, ends = (int((log["type"] == kind).sum()) for kind in (CM, PM, END))
+        if not ends and (text := next(filter(_ENDED.search, roles.findings.margins), None)):
+            remedy = ("it went on after the last event", "add a row of the type END")
+            roles.warn(f"observation was taken to end at the last event, but the file says {show(text)}", remedy)
         events = f"{counted(actions, 'preventive action')} and {counted(ends, 'end')} of observation"
         roles.notes.insert(
             0, f"Read {counted(log['key'].nunique(), 'system')} with {counted(failures, 'failure')}, {events}."
@@ -169,7 +173,7 @@ def _types(log: pd.DataFrame, roles: Roles) -> Any:
         spells="entry" in roles,
         surpyval=roles.from_surpyval,
     )
-    if not ("entry" in roles or any(code(cell) in _WATCHING for cell in column.distinct)):
+    if not ("entry" in roles or any(code(column.cells[row]) in _WATCHING for row in np.flatnonzero(types == NEW))):
         column.refuse_where(
             np.isin(types, [END, NEW]) & log[["key"]].assign(type=types).duplicated(),
             f"comes twice for one system. Name the column of systems with {spell('system')}, "

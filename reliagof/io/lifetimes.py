@@ -72,7 +72,12 @@ def _from_ages(roles: Roles, states: States | None, numbers: Numbers) -> Observe
         observed = read_tallies(observed, roles, numbers)
     if "entry" not in roles:
         return observed
-    entry = np.nan_to_num(numbers.times(roles["entry"], optional=True), posinf=np.inf)
+    entry = numbers.times(roles["entry"], optional=True)
+    if lines := roles["entry"].lines_where(np.isnan(entry)):
+        roles.notes.append(
+            f"Took {counted(len(lines), 'row')} with no age at entry as watched from new: {listing(lines)}."
+        )
+    entry = np.nan_to_num(entry, posinf=np.inf)
     return _with_entry(observed, roles["entry"], np.maximum(since(origin, entry), 0))
 
 

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from reliagof.io.cells import Column, Floats, Integers
+from reliagof.io.cells import Column, Floats, Integers, Stored
 from reliagof.io.headers import says, understand
 from reliagof.io.spelling import NUMBER, is_infinite, is_measure, plain_digits, split_bounds, split_unit
 
@@ -31,7 +31,8 @@ def measures_or_nothing(column: Column) -> bool:
 def numbers_in(column: Column) -> Floats:
     """A column's numbers at a glance, with NaN for other cells: good for judging it, but not for a fit."""
     if column not in _NUMBERS:
-        mark = max(NUMBER, key=lambda mark: sum(bool(NUMBER[mark].fullmatch(cell)) for cell in column.filled[:200]))
+        marks = (".",) if any(isinstance(cell, Stored) for cell in column.filled[:200]) else (column.mark, *NUMBER)
+        mark = max(marks, key=lambda mark: sum(bool(NUMBER[mark].fullmatch(cell)) for cell in column.filled[:200]))
         cells = column.filled if measures_or_nothing(column) else []
         values = {cell: _number(cell, mark) for cell in cells}
         _NUMBERS[column] = np.array([values.get(cell, math.nan) for cell in column.cells])

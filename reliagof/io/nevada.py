@@ -57,14 +57,14 @@ def find_header(rows: list[Row]) -> int | None:
     """The row that heads a chart. Its dates or numbers would otherwise make it pass for data."""
     for i, (row, below) in enumerate(pairwise(rows)):
         numbers = [is_number(cell) for cell in below[2:] if not is_missing(cell)]
-        sized = any(understand(cell).role in _SIZES for cell in row[:5])
+        sized = any(understand(cell).role in _SIZES for cell in (*row[:5], *row[-3:]))
         if any(map(is_number, row[:2])) and not sized:
             if sum(map(is_number, row)) > 1:
                 break
         elif sum(numbers) >= max(2, len(numbers) - 1):
             # A row of data may hold successive numbers too, but seldom from 1.
             for span in _spans([cell for cell in row[1:] if cell]):
-                periods = _successive(span)
+                periods = _successive(span) or (_periods(span) if sized and not is_number(span[0]) else None)
                 if periods and (sized or periods.calendar or periods.numbers[0] < 4 or not is_number(span[0])):
                     return i
     return None
@@ -84,11 +84,14 @@ def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
         raise ValueError("A shipment of the Nevada chart has more returns than units. Give each period's own returns.")
     # Whatever else names the periods, or adds up the returns, says nothing new.
     spare, roles.free = [column for column in roles.free if column not in set(block)], []
-    for column in spare:
+    dates = [column for column in spare if calendar_of(column.distinct)]
+    for column in (column for column in spare if column not in dates):
         sums = any(np.array_equal(numbers_in(column), each) for each in (left, chart.shipped - left))
-        known = sums or calendar_of(column.distinct) or role_of(column) == "share" or not chart.rows.any()
+        known = sums or role_of(column) == "share" or not chart.rows.any()
         (roles.dismissed if known else roles.free).append(column)
-    roles.notes.append(f"Read a Nevada chart of {counted(len(left), 'shipment')}.")
+    roles.notes.append(
+        f"Read a Nevada chart of {counted(len(left), 'shipment')}{f', dated by {listing(dates)}' if dates else ''}."
+    )
 
     ages, reached = (_ages_by_date if _is_by_date(chart) else _ages_by_age)(chart)
     dated = next((each for each in (chart.periods, chart.starts) if each and each.calendar), None)
@@ -143,13 +146,26 @@ def _block(roles: Roles) -> list[Column]:
     """The columns of numbers that are headed as successive periods, or else are filled as a triangle."""
     runs = [list(run) for numeric, run in groupby(roles.free, measures_or_nothing) if numeric]
     spans = _spans(max(runs, key=len, default=[]))
-    if headed := next((span for span in spans if _successive([column.header for column in span])), None):
-        return headed
+    for span in spans:
+        for way in (span, span[::-1]):
+            if _successive([column.header for column in way]):
+                return way
     for span in spans:
         filled = np.column_stack([~np.isnan(numbers_in(column)[:1000]) for column in span])
-        if filled.all(axis=0).sum() == 1 and _is_triangle(filled):
+        if calendar_of([column.header for column in span]) or (filled.all(axis=0).sum() == 1 and _is_triangle(filled)):
+            _refuse_uneven(span)
             return span
     return []
+
+
+def _refuse_uneven(block: list[Column]) -> None:
+    """Numbered periods may start again with the year, but may not skip."""
+    periods = _periods([column.header for column in block])
+    if periods and not ((np.diff(periods.numbers) == 1) | (periods.numbers[1:] == 1)).all():
+        raise ValueError(
+            f"The columns from {show(block[0].header)} look like a Nevada chart, but are not successive periods of one "
+            f"length. Give a column for each period, in order, or a table of intervals; {_OTHERWISE}."
+        )
 
 
 def _is_triangle(filled: Mask) -> bool:
@@ -188,8 +204,8 @@ def _by_rows(roles: Roles, block: list[Column]) -> _Chart | None:
     if not any(signs) or any(role_of(c) == "status" or (c in whole and role_of(c) == "time") for c in others):
         return None
     # A number of survivors is smaller than the shipment that it is left of.
-    largest = sorted(sizes, key=lambda column: numbers_in(column).sum())[-1:]
-    if not roles.claim("quantity", [column for column in headed if role_of(column) == "shipped"], headed, largest):
+    sizes = [c for c in sizes if not any(np.array_equal(numbers_in(c) + sums, numbers_in(other)) for other in sizes)]
+    if not roles.claim("quantity", [column for column in headed if role_of(column) == "shipped"], headed, sizes):
         raise ValueError(
             f"The columns from {show(block[0].header)} look like a Nevada chart of warranty returns, but no column "
             f"gives the units shipped. Add one; {_OTHERWISE}."
@@ -247,6 +263,9 @@ def _from_list(roles: Roles) -> _Chart | None:
 
 def _with_own_returns(chart: _Chart, roles: Roles, texts: list[str]) -> _Chart:
     """Each period's own returns, if the titles or the headers among `texts` say that the cells are running totals."""
+    if text := next((text for text in texts if says(text, "share")), None):
+        remedy = ("they are", "give numbers of units instead, which a test needs")
+        roles.warn(f"the cells were read as numbers of returns, but {show(text)} speaks of rates", remedy)
     steps = np.diff(chart.returns, prepend=0)
     compared = chart.filled[:, 1:] & (chart.returns[:, :-1] > 0)
     if (steps[chart.filled] < 0).any():
@@ -254,7 +273,7 @@ def _with_own_returns(chart: _Chart, roles: Roles, texts: list[str]) -> _Chart:
     if any(says(text, "summed") for text in texts):
         roles.notes.append("Read the cells as running totals.")
         return replace(chart, returns=np.maximum(steps, 0))
-    if compared.sum() > 12:
+    if compared.sum() > 9:
         remedy = ("they are running totals", "put the word Cumulative in a title above the chart")
         roles.warn("each cell was read as one period's returns, but the cells never fall along a row", remedy)
     return chart

@@ -21,10 +21,18 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 class Numbers:
     """The numeric columns of one file, which share a decimal mark and, for times, a unit."""
 
-    def __init__(self, columns: Sequence[Column], decimal: str | None, separator: str, findings: Findings) -> None:
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        whole: Sequence[Column],
+        decimal: str | None,
+        separator: str,
+        findings: Findings,
+    ) -> None:
+        """Those of the `columns` that are in `whole` count units."""
         self.unit: str | None = None
         self._notes = findings.notes
-        self._mark = decimal or _decimal_mark(columns, separator, findings)
+        self._mark = decimal or _decimal_mark(columns, whole, separator, findings)
 
     def times(self, column: Column, *, optional: bool = False) -> Floats:
         """A column of times; if `optional`, an empty cell gives NaN and "Inf" infinity."""
@@ -132,7 +140,7 @@ def _typed_numbers(cells: Iterable[str]) -> Iterator[tuple[str, str]]:
                 yield split_unit(end)[0], cell
 
 
-def _decimal_mark(columns: Sequence[Column], separator: str, findings: Findings) -> str:
+def _decimal_mark(columns: Sequence[Column], whole: Sequence[Column], separator: str, findings: Findings) -> str:
     """The mark that some cell proves, or that the file's separator makes all but certain."""
     doubtful: dict[str, tuple[Column, str]] = {}
     for column in columns:
@@ -152,9 +160,10 @@ def _decimal_mark(columns: Sequence[Column], separator: str, findings: Findings)
     mark, (column, cell) = next(iter(doubtful.items()))
     peers = {column, *(peer for peer in columns if understand(peer.header).role in {"lower", "upper", "start", "end"})}
     bare = any(number.isdigit() and number.strip("0") for peer in peers for number, _ in _typed_numbers(peer.cells))
-    if len(doubtful) == 1 and separator == "," and bare:
-        findings.notes.append(f"Read the comma in {show(cell)} as a thousands separator.")
-        return "."
+    counts = column in whole and any(re.search(r"[.,](?!000)\d{3}$", other) for other in column.filled)
+    if len(doubtful) == 1 and ((separator == "," and bare) or (counts and mark != column.mark)):
+        findings.notes.append(f"Read the {_MARK_NAMES[mark]} in {show(cell)} as a thousands separator.")
+        return _OTHER[mark]
     if len(doubtful) == 1 and not bare and mark == ("," if separator == ";" else "."):
         findings.notes.append(f"Read the {_MARK_NAMES[mark]} in {show(cell)} as the decimal mark.")
         return mark

@@ -65,7 +65,10 @@ class Roles:
         return self.numbers_of([self[role] for role in roles if role in self])
 
     def numbers_of(self, columns: list[Column]) -> Numbers:
-        return Numbers(columns, self.options.decimal, self._separator, self.findings)
+        counting = ("quantity", "shipped", "survivors", "at_risk", "inspected")
+        tallies = ("failures", "suspensions") if self.has("time", "upper") and self.has("failures") else ()
+        whole = [self[role] for role in (*counting, *tallies) if role in self]
+        return Numbers(columns, whole, self.options.decimal, self._separator, self.findings)
 
     def doubt(self, column: Column, problem: str, *remedies: Remedy, row: int = 0) -> None:
         """Have the file refused, once the other doubts are known too."""

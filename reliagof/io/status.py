@@ -55,7 +55,7 @@ _ALIKE = {FAILED: {FAILED, INTERVAL}, SUSPENDED: {SUSPENDED}, LEFT: {LEFT}}
 _SURVIVAL = re.compile(
     r"\b(?:censor|suspen|surviv|prevent|still|running|not fail|did not|run ?out|upgrad|obsole|retrofit"
     r"|no (?:fail|fault|defect|trouble|problem|damage|crack|fracture|break)|un(?:broken|damaged)|dnf\b"
-    r"|n[ft]f\b|stopped|terminated|discontinued|intact|serviceable)"
+    r"|n[ft]f\b|stopped(?! (?:work|function|operat|respond|turn))|terminated|discontinued|intact|serviceable)"
 )
 _LEAVING = re.compile(
     r"\b(?:in (?:use|service|operation|field|betrieb)|en (?:service|servicio|marche|uso)|test (?:end|over|compl|finish)"
@@ -163,7 +163,7 @@ def history_types(
     else:
         meanings = _by_header(column, found, CM, END, HISTORY_WORDS) or dict(HISTORY_WORDS)
         if "f" in found:
-            meanings = {"s": END, "e": END} | meanings
+            meanings = {"s": NEW if "e" in found else END, "e": END} | meanings
         meanings |= ({"0": CM, "1": END} if surpyval else {}) | named
     keywords = {"failed": "a failure", "preventive": "preventive work", "suspended": "the end of observation"}
     return _translate(column, meanings, keywords, findings)

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
+from dataclasses import replace
 from itertools import compress, takewhile
 from operator import itemgetter
 
@@ -43,7 +44,8 @@ def find_columns(grid: Grid, options: Options, findings: Findings) -> list[Colum
     if not header and len(rows) == 1 and len(rows[0]) > 3 and all(map(is_number, rows[0])):
         notes.append("Read the only line as a list of values.")
         return [Column("", 1, rows[0], lines * len(rows[0]))]
-    return _columns(header, rows, lines, grid.separator, notes)
+    mark = options.decimal or ("," if grid.separator == ";" else ".")
+    return [replace(column, mark=mark) for column in _columns(header, rows, lines, grid.separator, notes)]
 
 
 def _is_filled(row: Row) -> bool:

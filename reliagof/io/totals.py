@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from reliagof.io.cells import Aggregate, Row, first, listing, show, width
 from reliagof.io.options import Options, spell
-from reliagof.io.spelling import NUMBER, is_value, plain_digits
+from reliagof.io.spelling import NUMBER, is_number, is_value, plain_digits
 
 _SUMMARY = re.compile(
     r"(?:.* )?(?:sub-?)?total:?|(?:totals?|sum|summe|gesamt|somme|suma|totale|totaal|mean|average|avg|median|mt[tb]f"
@@ -29,6 +29,7 @@ def drop_totals(
         stop = len(rows)
         while stop > 1 and _is_footer(rows, stop - 1, set_apart=lines[stop - 1] > lines[stop - 2] + 1):
             stop -= 1
+        stop -= _adds_up(rows, stop - 1)
         dropped.update(range(stop, len(rows)), _subtotals(rows[:stop], lines))
     if dropped:
         labels = (f"line {lines[i]} ({show(first(rows[i]))})" for i in sorted(dropped))
@@ -84,18 +85,38 @@ def _refuse_unlabelled_total(rows: list[Row], lines: list[int]) -> None:
     # A full row, such as a last bin of survivors, or a small number may equal the sum by chance.
     if width(last) >= max(width(rows[0]), 2) and not any(map(_SUMMARY.fullmatch, last)):
         return
-    for j, cell in enumerate(last):
-        for mark in NUMBER:
-            target, total = _number(cell, mark), 0.0
-            for row in above if target >= 50 else ():
-                total += _number(row[j], mark) if j < len(row) else 0
-                if total > 2 * target:
-                    break
-            if total and math.isclose(total, target, rel_tol=1e-9):
-                raise ValueError(
-                    f"Line {lines[-1]}: {show(cell)} is the sum of the values above it. If it is a total, "
-                    f"use {spell('last_line', lines[-2])}; if it is data, {spell('last_line', lines[-1])}."
-                )
+    if cell := next((cell for j, cell in enumerate(last) if _is_sum(cell, above, j, 50)), None):
+        raise ValueError(
+            f"Line {lines[-1]}: {show(cell)} is the sum of the values above it. If it is a total, "
+            f"use {spell('last_line', lines[-2])}; if it is data, {spell('last_line', lines[-1])}."
+        )
+
+
+def _adds_up(rows: list[Row], i: int) -> bool:
+    """Whether row `i` has, whatever its label, numbers that are each the sum of their column."""
+    if i < 2 or is_value(rows[i][0]):
+        return False
+    row, above = rows[i], rows[:i]
+    places = [j for j, cell in enumerate(row[:200]) if is_number(cell) and cell != "0"]
+    # Two sums may agree by chance, unless the label stands where the other rows have a number.
+    enough = len(places) > (1 if is_value(above[0][0]) else 2)
+    return (
+        enough
+        and any(_is_sum(row[j], above, j, 50) for j in places)
+        and all(_is_sum(row[j], above, j, 0) for j in places)
+    )
+
+
+def _is_sum(cell: str, above: list[Row], j: int, least: float) -> bool:
+    for mark in NUMBER:
+        target, total = _number(cell, mark), 0.0
+        for row in above if target >= least else ():
+            total += _number(row[j], mark) if j < len(row) else 0
+            if total > 2 * target:
+                break
+        if total and math.isclose(total, target, rel_tol=1e-9):
+            return True
+    return False
 
 
 def _number(cell: str, mark: str) -> float:

@@ -22,6 +22,15 @@ def where_failed(cells, failed=1):
         (LIST + "Note: the others were still running at 1000 h\n", "add them as survivors"),
         (LIST + "1000\n" * 5, "5 units were read as failing together at the last time, 1000"),
         (table(Hours=[*HOURS, 1000], Qty=[1, 2, 1, 1, 3, 1, 1, 40]), "40 units were read as failing together"),
+        (table(Days=HOURS, Failures=[5, 16, 12, 18, 2, 6, 17]), "do not tail off"),
+        ("From,To,Qty\n0,10,4\n10,20,9\n20,30,7\n30,40,8\n", "--units N"),
+        (LIST + "9999\n", "9999 was read as a time, but looks like a code"),
+        ("ln(hours)\n4.2\n4.5\n5.1\n", "logarithm"),
+        (
+            table(Hours=HOURS[:3], Status="FFS", Remark=["", "no failure found", ""]),
+            "'no failure found' beside a failure",
+        ),
+        (table(Hours=HOURS[:3], Failed=[1, 1, 0], Left_censored=[1, 0, 0]), "write Suspended or Left"),
         (table(Days_to_claim=HOURS), "speaks of returns"),
         (table(RMA=list("abcdefg"), Mileage=HOURS), "speaks of returns"),
         (table(Hours=HOURS, Repair_cost=where_failed([9.5] * 7)), "--status 'Repair cost'"),
@@ -74,6 +83,12 @@ def test_an_age_at_failure_beside_the_time_watched_is_not_offered_as_a_status(re
     with pytest.raises(ValueError, match="copy each into the column of times") as refusal:
         read(table(Hours_observed=np.add(HOURS, 60), Failed_at=where_failed(HOURS)))
     assert "--status" not in str(refusal.value)
+
+
+def test_each_check_of_a_unit_is_not_a_unit(read):
+    content = table(Serial="AAABBCCC", Hours=[100, 200, 300, 100, 200, 100, 200, 300], Failed=[0, 0, 1, 0, 1, 0, 0, 0])
+    with pytest.raises(ValueError, match="keep only each unit's last row"):
+        read(content, kind="lifetimes")
 
 
 def test_yes_and_no_name_nothing(read):

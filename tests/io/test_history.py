@@ -187,3 +187,12 @@ def test_the_ends_of_observation_in_a_column(read, header):
 def test_an_end_of_observation_must_not_precede_an_event(read):
     with pytest.raises(ValueError, match="Line 3, column 'Until': '500' is no age at or after"):
         read("Machine,Hours,Until\nA,310,500\nA,720,500\n", kind="history", suspensions="Until")
+
+
+def test_s_starts_the_observation_that_e_ends(read):
+    frame = read("System,Event,Time\n1,S,0\n1,F,120\n1,E,500\n2,S,100\n2,F,220\n2,E,450\n", kind="history")
+    assert (frame["type"].tolist(), frame["entry"].tolist()) == (["CM", "END"] * 2, [0, 0, 100, 100])
+
+
+def test_an_end_in_a_title_is_warned_of(read):
+    assert "type END" in read("Test ended at 1000 h\nHours\n120\n340\n", kind="history").attrs["warnings"][0]

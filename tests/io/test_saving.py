@@ -136,3 +136,8 @@ def test_shipped_data_are_read_as_they_are(path):
 def test_a_header_with_spaces_above_rows_with_tabs(read):
     frame = read("Hours Event  Count\n40\t1\t16\n80\t0\t15\n")
     assert frame.to_dict("list") == {"time": [40, 80], "event": [1, 0], "quantity": [16, 15]}
+
+
+@pytest.mark.parametrize("content", ["Hours,Qty\n100,1\n200,2\n300,3\n", "ID,Hours,Qty\nA,100,1\nB,200,2\nC,300,3\n"])
+def test_a_row_that_adds_up_by_chance_is_kept(read, content):
+    assert read(content)["quantity"].tolist() == [1, 2, 3]

@@ -71,6 +71,15 @@ def test_one_shipment(read, content):
     assert frame.attrs["warnings"] == []
 
 
+@pytest.mark.parametrize("row", ['{},{},"{:,}"', "{};{};{:_}"])
+def test_thousands_among_numbers_of_units(read, row):
+    rows = [
+        row.format(*cells).replace("_", ".") for cells in ((1, 12, 1020), (2, 15, 1005), (3, 3, 1002), (4, 1, 1001))
+    ]
+    frame = read("\n".join([row[2].join(["Month in service", "Returns", "Still running"]), *rows]))
+    assert frame["quantity"].tolist() == [12, 15, 3, 1, 1001]
+
+
 def test_returns_alone_need_the_units(read):
     content = "Month in service,Returns\n1,12\n2,15\n3,0\n"
     check(follow(read, content, units=1000), {"time": [1, 2, 3], "event": [1, 1, 0], "quantity": [12, 15, 973]})
@@ -108,6 +117,12 @@ def test_each_product_builds_on_its_own_rows(read, options):
             1,
         ),
         ("Lot,Size,1,2,3\n" + BY_AGE, 1),
+        ("Lot,Size,1,2,3\n" + BY_AGE + "Razem,3100,6,10,7\n", 1),
+        ("Lot,Pieces,M1,M2,M3,Left\nA,1000,2,5,7,986\nB,1200,3,5,,1192\nC,900,1,,,899\n", 1),
+        ("Lot,Qty,M3,M2,M1\nA,1000,7,5,2\nB,1200,,5,3\nC,900,,,1\n", 1),
+        ("Month,Sold,2024-04,2024-03,2024-02\n2024-03,900,1,,\n2024-02,1200,5,3,\n2024-01,1000,7,5,2\n", 1),
+        ("Week,Sold,W52,W1,W2\n" + BY_DATE.format("W51", "W52", "W1"), 1),
+        ("Monat;Menge;M1;M2;M3\nA;1.000;2;5;7\nB;1.200;3;5;\nC;900;1;;\n", 1),
         ("Los,Stück,first,second,third\n" + BY_AGE, 1),
         ("Lot,Qty,0-1,1-2,2-3\n" + BY_AGE, 1),
         ("Lot,Qty,3 MIS,6 MIS,9 MIS\n" + BY_AGE, 3),
@@ -157,12 +172,33 @@ def test_a_chart_by_group(read):
         ("Month,Sold,Feb-24,Mar-24,Apr-24\nJan-24,10,2,5,7\nFeb-24,20,,3,5\n", "more returns than units"),
         ("Month,Sold,Feb-24,Mar-24,Apr-24\nJan-24,90,2,5,7\nMar-24,80,1,3,5\n", "before their shipment"),
         ("Month,Sold,Feb-24,Mar-24,Apr-24\nOct-23,90,2,5,7\nNov-23,80,1,3,5\n", "first returns"),
+        ("Lot,Qty,1 MIS,3 MIS,12 MIS\n" + BY_AGE, "not successive periods"),
+        ("Month,Sold,Feb-24,Mar-24,May-24\n" + BY_DATE.format("Jan-24", "Feb-24", "Mar-24"), "not successive periods"),
         ("Ship month,Return month,Returns\n2024-01,2024-02,2\n2024-01,2024-03,5\n", "never returned"),
     ],
 )
 def test_bad_charts(read, content, cause):
     with pytest.raises(ValueError, match=cause):
         read(content)
+
+
+def test_two_columns_could_be_the_shipments(read):
+    content = "Charge,Pieces,M1,M2,M3\n4711,1000,2,5,7\n4720,1200,3,5,\n4733,900,1,,\n"
+    assert units(follow(read, content, quantity="Pieces")) == CHART
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Returns in ppm\nLot,Qty,M1,M2,M3\n" + BY_AGE, "speaks of rates"),
+        (
+            "Lot,Qty,1,2,3,4,5\nA,900,2,7,9,12,19\nB,800,3,8,9,12,\nC,700,1,5,11,,\nD,950,2,6,,,\nE,990,3,,,,\n",
+            "never fall",
+        ),
+    ],
+)
+def test_cells_that_may_not_be_returns(read, content, words):
+    assert words in read(content).attrs["warnings"][0]
 
 
 def test_numbered_columns_beside_lifetimes_are_no_chart(read):

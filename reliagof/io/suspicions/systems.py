@@ -63,6 +63,10 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
         placings, orders = np.log(np.maximum(sizes, 1)).sum(), sum(math.lgamma(size + 1) for size in sizes)
         closed = ends_last and suspensions.all() and len(sizes) > 1 and placings > math.log(5)
         rising, restarts = _order(spare)
+        fails_last = (observed.last == latest)[~ends].all() and (sizes - suspensions).max() == 1 < suspensions.max()
+        if (named or spare.role == "identifier") and restarts and fails_last and orders > math.log(20):
+            remedy = ("the rows are successive checks of the same units", "keep only each unit's last row")
+            return Suspicion("name of a unit", "repeats, with later times until a failure", [remedy], True)
         ordered = ends_last and rising and orders > math.log(10) and sizes.mean() >= 2 and not spare.restates_time
         # The levels of a stress are often sorted within, but are few, and further apart than serial numbers.
         many = len(sizes) > 4 or not np.ptp(numbers_in(column)) >= 2 * len(sizes)

@@ -6,7 +6,7 @@ import numpy as np
 
 from reliagof.io.cells import Column, listing, show
 from reliagof.io.dates import holds_dates
-from reliagof.io.headers import understand
+from reliagof.io.headers import says, understand
 from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, names_each_row, numbers_in
 from reliagof.io.options import applies, spell
 from reliagof.io.roles import role_name
@@ -49,6 +49,8 @@ def as_headed(spare: Spare) -> Suspicion | None:
 def as_status(spare: Spare) -> Suspicion | None:
     """Without a status every row is a failure, so any column that sorts the rows could be one."""
     column, roles, role = spare.column, spare.roles, spare.role
+    if "status" in roles and (contradiction := _contradiction(spare)):
+        return contradiction
     if "status" in roles:
         rival = role == "status" and "status" not in roles.named and holds_measures(column) and is_flag(column)
         rival = rival and column not in roles.rivals
@@ -74,6 +76,22 @@ def as_status(spare: Spare) -> Suspicion | None:
     why = f"holds {listing(map(show, column.distinct), 8)}"
     row = 0 if cell is None else column.cells.index(cell)
     return Suspicion("status", why, [("it says which rows are failures", action)], cell is not None, row)
+
+
+def _contradiction(spare: Spare) -> Suspicion | None:
+    """Beside a status, a remark or a second flag may say that some of the failures are not what they seem."""
+    column, failed = spare.column, spare.observed.failed
+    cells = dict.fromkeys(column.cells[row] for row in spare.observed.rows[failed].tolist())
+    if spare.kind == "history" or "status" in spare.roles.named or len(cells) < 2 or column in spare.roles.rivals:
+        return None
+    if is_flag(column) and spare.role != "status" and says(column.header, "leaving"):
+        why = "speaks of censoring"
+    elif cell := next((cell for cell in cells if speaks_of_survival(cell)), None):
+        why = f"has {show(cell)} beside a failure"
+    else:
+        return None
+    remedies = [("it is", f"write Suspended or Left for those rows in {spare.roles['status']}")]
+    return Suspicion("true status of some rows", why, remedies, False)
 
 
 def _has_numbers_of_failures(spare: Spare) -> bool:
