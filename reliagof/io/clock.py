@@ -183,7 +183,7 @@ def question_time(roles: Roles, observed: Observed) -> None:
 
 def _is_stress(roles: Roles, observed: Observed) -> bool:
     """Whether few "times" each have many large "quantities", as when N stands for cycles to failure."""
-    repeated = len(set(observed.last)) <= len(set(observed.quantity)) / 2 and observed.failed.any()
+    repeated = len(set(observed.last)) <= len(set(observed.quantity)) / 2 and bool(observed.failed.any())
     return "quantity" in roles and repeated and bool(np.median(observed.quantity[observed.failed]) > 20)
 
 

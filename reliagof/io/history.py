@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -173,7 +174,7 @@ def _types(log: pd.DataFrame, roles: Roles) -> Any:
         spells="entry" in roles,
         surpyval=roles.from_surpyval,
     )
-    if not ("entry" in roles or any(code(column.cells[row]) in _WATCHING for row in np.flatnonzero(types == NEW))):
+    if not ("entry" in roles or any(code(cell) in _WATCHING for cell in compress(column.cells, types == NEW))):
         column.refuse_where(
             np.isin(types, [END, NEW]) & log[["key"]].assign(type=types).duplicated(),
             f"comes twice for one system. Name the column of systems with {spell('system')}, "

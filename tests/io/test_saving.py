@@ -138,6 +138,6 @@ def test_a_header_with_spaces_above_rows_with_tabs(read):
     assert frame.to_dict("list") == {"time": [40, 80], "event": [1, 0], "quantity": [16, 15]}
 
 
-@pytest.mark.parametrize("content", ["Hours,Qty\n100,1\n200,2\n300,3\n", "ID,Hours,Qty\nA,100,1\nB,200,2\nC,300,3\n"])
+@pytest.mark.parametrize("content", ["Hours,Qty\n100,2\n200,5\n300,7\n", "ID,Hours,Qty\nA,100,2\nB,200,5\nC,300,7\n"])
 def test_a_row_that_adds_up_by_chance_is_kept(read, content):
-    assert read(content)["quantity"].tolist() == [1, 2, 3]
+    assert read(content)["quantity"].tolist() == [2, 5, 7]
