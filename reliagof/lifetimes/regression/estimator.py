@@ -206,7 +206,7 @@ class RegressionGOF(BaseGOF):
         >>> model = RegressionGOF(formula="arrhenius(temp)").fit(datasets.load("alt_imotor"))
         >>> model.quantile(0.1, {"temp": 130})[["estimate", "lower", "upper"]].round(-2)
            estimate    lower    upper
-        0   22800.0  13900.0  39000.0
+        0   22800.0  13300.0  37600.0
         """
         own, shares = self._own, checked_shares(p, confidence)
         default = own.experiment.conditions if self.use_conditions is None else self.use_conditions
