@@ -12,7 +12,7 @@ from reliagof.io.options import spell
 SUMMARY = "life against stress: an accelerated life test"
 EXAMPLES = ("FILE", "FILE --formula 'arrhenius(Temp) + np.log(Volts)' --use Temp=55 Volts=5", "FILE --report fit.html")
 
-_FLAGS = {
+_FLAGS: dict[str, Any] = {
     "law": {"choices": ("weibull", "exponential", "lognormal", "log-logistic"), "help": "the law (default: weibull)"},
     "formula": {
         "metavar": "TERMS",

@@ -70,7 +70,8 @@ def _draw_probability(ax: Axes, own: RegressionHypothesis, unit: str | None, use
         has_points = lifetimes is not None and len(points[place][0]) > 0
         ax.plot(span, law.shares(span).clip(1e-30), linewidth=1.3, label=None if has_points else label, **look)
         if has_points:
-            ax.plot(*points[place], markersize=5, label=label, **style.POINTS | look | {"marker": _MARKERS[place]})
+            look = style.POINTS | look | {"marker": _MARKERS[place]}
+            ax.plot(*points[place], markersize=5, label=label, **look)
     xlabel = style.with_unit("Time", unit) if by_level else "Time over the unit's fitted median life"
     title = f"{style.capital(own.law.name)} probability plot" + " by level" * by_level
     style.finish(ax, title, _describe(own) + "; the lines share one shape" * by_level, xlabel, "Units failed")
@@ -122,7 +123,7 @@ def _draw_residuals(ax: Axes, own: RegressionHypothesis, unit: str | None) -> No
     _draw_units(ax, own, medians[levels], _times(own) / medians[levels])
     for share, line in _SHARES.items():
         ratio = fitted.quantiles(share)[0] / medians[0]
-        ax.axhline(ratio, label=f"{100 * share:g}% failed", **style.FITTED | {"linestyle": line, "linewidth": 1.2})
+        ax.axhline(ratio, label=f"{100 * share:g}% failed", color=style.MODEL, linestyle=line, linewidth=1.2)
     ax.set(xscale="log", yscale="log")
     for axis in (ax.xaxis, ax.yaxis):
         label_logarithms(axis)

@@ -110,7 +110,7 @@ def fit_locations(law: LocationScale, levels: Design, tables: Tables, start: Flo
     failures = levels.totals(tables.failed, one, tables.levels)
     finite = failures > 0
     if tables.widths is not None:
-        working = levels.totals(tables.failed, 1.0 * (tables.widths < UNBOUNDED), tables.levels)
+        working = levels.totals(tables.failed, (tables.widths < UNBOUNDED).astype(float), tables.levels)
         finite &= working + levels.totals(np.maximum(tables.suspended, 0), one, tables.stop_levels) > 0
     if not finite.all():
         failed, suspended = tables.failed * finite[:, tables.levels], tables.suspended * finite[:, tables.stop_levels]

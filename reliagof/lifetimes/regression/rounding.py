@@ -246,7 +246,7 @@ class Recording:
         given, total = self._given, 0.0
         for grid, chosen in _by_stratum(given, grids):
             chances = fitted.shares(np.full(chosen.sum(), grid.time(1.0)), given.levels[chosen])
-            total += grid.share * given.rows.quantity[chosen] @ chances
+            total += grid.share * float(given.rows.quantity[chosen] @ chances)
         return total
 
 

@@ -33,7 +33,8 @@ class Watch(ABC):
 
 def unit_tables(exits: FloatArray, widths: FloatArray | None, fails: BoolArray, levels: IntArray) -> Tables:
     """From a column for each unit."""
-    return Tables(exits, widths, 1.0 * fails, exits, 1.0 - fails, levels=levels, stop_levels=levels)
+    failed = fails.astype(float)
+    return Tables(exits, widths, failed, exits, 1 - failed, levels=levels, stop_levels=levels)
 
 
 class Ranked(Watch):
