@@ -17,11 +17,17 @@ _MOST_NAMED = 4
 
 
 def suspects(result: GOFResult) -> list[Member]:
-    """The members that speak most strongly against the model, the strongest first."""
+    """The members that speak most strongly against the model, the likeliest cause first."""
     whole = Member(result.label, result.statistic, result.pvalue, result.side, result.suggests)
     members = sorted(result.members or [whole], key=lambda member: member.pvalue)
     limit = max(members[0].pvalue, min(_AS_STRONG * members[0].pvalue, result.alpha))
-    return [member for member in members if member.pvalue <= limit]
+    return sorted((member for member in members if member.pvalue <= limit), key=_depth)
+
+
+def _depth(member: Member) -> int:
+    """Bursts also scatter the systems' counts, and both faults move the distances, that of the gaps most directly."""
+    bursts = member.label == "gaps" and member.suggests == SPACINGS["upper"]
+    return [bursts, member.label == "homogeneity", "=gap" in member.label, True].index(True)
 
 
 def trend_or_spacing(result: GOFResult, failures: Events) -> list[Member]:
@@ -32,7 +38,7 @@ def trend_or_spacing(result: GOFResult, failures: Events) -> list[Member]:
     if not (spacings and trends):
         return found
     if spacings[0].suggests == SPACINGS["lower"] or _local_unevenness(failures) > 2:
-        return [spacings[0], *(member for member in found if member not in trends + spacings)]
+        return sorted([spacings[0], *(member for member in found if member not in trends + spacings)], key=_depth)
     return [member for member in found if member not in spacings]
 
 

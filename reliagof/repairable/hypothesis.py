@@ -203,8 +203,8 @@ class HistoryHypothesis(Hypothesis):
         return self._allowed_for or [*self._ties.notes, *self._notes_on_the_log()]
 
     def diagnosis(self, result: GOFResult) -> str:
-        findings = dict.fromkeys(filter(None, map(self._finding, self._suspects(result))))
-        return f"The data suggest that {'; and that '.join(findings)}." if findings else ""
+        finding = next(filter(None, map(self._finding, self._suspects(result))), "")
+        return finding and f"The data suggest that {finding}."
 
     def _suspects(self, result: GOFResult) -> list[Member]:
         return suspects(result)

@@ -62,9 +62,17 @@ def test_homogeneity_needs_a_fleet():
     ],
 )
 def test_the_verdict_gives_one_reason_and_the_model_to_try(label, words):
-    text = verdict(NHPPGOF(), distribution(label)(np.random.default_rng(0), 1))
-    assert words in text
-    assert "; and that" not in text
+    assert words in verdict(NHPPGOF(), distribution(label)(np.random.default_rng(0), 1))
+
+
+@pytest.mark.parametrize("estimator", [NHPPGOF(), VirtualAgeGOF(cm="abao")])
+def test_of_several_faults_only_the_deepest_is_given(estimator):
+    counts = [3, 3, 3, 23, 23, 23]
+    failures = [(k, 15 * (j + 0.4 + k / 47) / n, "CM") for k, n in enumerate(counts) for j in range(n)]
+    text = verdict(estimator, log(*failures, *((k, 15, "END") for k in range(6))))
+    assert "the systems differ" in text
+    assert "regularly" not in text
+    assert "failure rate" not in text
 
 
 @pytest.mark.parametrize("estimator", [NHPPGOF(intensity="llp"), ARA1LLPGOF(), VirtualAgeGOF(cm="abao")])
@@ -91,4 +99,4 @@ def test_only_a_few_systems_are_named_and_the_most_surprising_first():
 
 def test_a_wrong_effect_of_repair_is_named():
     table = virtual_age({"scale": 1, "shape": 3}, cm="agan", end=10, n_systems=10)(np.random.default_rng(0))
-    assert "sooner or later than this cm allows" in verdict(VirtualAgeGOF(cm="abao"), table)
+    assert "sooner or later than the model allows" in verdict(VirtualAgeGOF(cm="abao"), table)

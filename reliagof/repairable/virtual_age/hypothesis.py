@@ -8,14 +8,13 @@ import numpy as np
 
 from reliagof.core.catalog import TestSpec
 from reliagof.core.hypothesis import NullRequest
-from reliagof.core.result import GOFResult, Member
+from reliagof.core.result import Member
 from reliagof.core.sampler import Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.repairable import rounding
 from reliagof.repairable.ara1 import ARA1Hypothesis
 from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT
-from reliagof.repairable.diagnosis import suspects
 from reliagof.repairable.hypothesis import Course, HistoryHypothesis, refuse_counts, unknown_age
 from reliagof.repairable.intensities import LogLinear, with_level
 from reliagof.repairable.statistics import NAMES
@@ -142,22 +141,17 @@ class VirtualAgeHypothesis(HistoryHypothesis):
             notes.append(f"{name} is at its bound ({meaning}), where it has no standard error.")
         return [*notes, *super().notes(method, statistics)]
 
-    def diagnosis(self, result: GOFResult) -> str:
-        """The clocks overlap, and often speak together, so their findings share one piece of advice."""
-        sentence = super().diagnosis(result)
-        if not any(member.label.partition("(")[0] in NAMES for member in suspects(result)):
-            return sentence
-        return f"{sentence[:-1]}; compare() ranks other intensities and effects of maintenance."
-
     def _finding(self, member: Member) -> str:
         name = member.label.partition("(")[0]
         if name not in NAMES:
             return super()._finding(member)
         if f"={GAP}" in member.label or name == "greenwood":
-            return "failures follow a repair sooner or later than this cm allows"
-        if f"={AGE}" in member.label:
-            return "the failure rate has another shape in the virtual age"
-        return "the failure rate has another trend over a system's life"
+            fault = "failures follow a repair sooner or later than the model allows"
+        elif f"={AGE}" in member.label:
+            fault = "the failure rate has another shape in the virtual age"
+        else:
+            fault = "the failure rate has another trend over a system's life"
+        return f"{fault}: compare() ranks other intensities and effects of maintenance"
 
     def _unrounded(self) -> HistoryHypothesis:
         """Takes the likeliest direction. Preventive actions came when recorded, or were rounded as failures were."""
