@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from sklearn.base import clone
 
 from reliagof import ARA1LLPGOF, NHPPGOF, VirtualAgeGOF
 from reliagof.repairable import simulate_ara1_llp, simulate_virtual_age
@@ -60,29 +61,40 @@ CASES = {
 }
 
 
-def _seconds(bench, model, data, n_resamples):
-    return bench.seconds(model.set_params(n_resamples=n_resamples).fit(data).test)
+def job(model, data, n_resamples):
+    return clone(model).set_params(n_resamples=n_resamples).fit(data).test
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_growth(bench, name):
     model, make, n, replicates = CASES[name]
-    base = _seconds(bench, model, make(n), replicates)
-    more_replicates = _seconds(bench, model, make(n), 10 * replicates)
-    more_failures = _seconds(bench, model, make(10 * n), replicates)
+    sizes = (n, replicates), (n, 10 * replicates), (10 * n, replicates)
+    base, more_replicates, more_failures = bench.in_turns([job(model, make(n), count) for n, count in sizes], 2)
     bench.record(f"{name}: ten times the replicates", more_replicates / base, at_most=13)
     bench.record(f"{name}: ten times {n:,} failures", more_failures / base, at_most=13)
 
 
 def test_growth_of_the_independent_sampler(bench):
     """A replicate costs m ** 1.5, until chains take over at several hundred failures."""
-    small, large = (_seconds(bench, ARA1LLPGOF(), one_system(n), 3999) for n in (100, 1000))
-    bench.record("ARA1-LLP, from independent draws to chains: ten times 100 failures", large / small, at_most=10**1.5)
+    ratio = bench.ratio(*(job(ARA1LLPGOF(), one_system(n), 3999) for n in (1000, 100)), 2)
+    bench.record("ARA1-LLP, from independent draws to chains: ten times 100 failures", ratio, at_most=10**1.5)
+
+
+def test_a_large_virtual_age_fleet(bench):
+    ratio = bench.ratio(*(job(VirtualAgeGOF(), fleet(n), 499) for n in (10_000, 1000)), 2)
+    bench.record("virtual age, a fleet of 10,000 failures over one of 1,000", ratio, at_most=1.3)
+
+
+@pytest.mark.parametrize(("model", "ceiling"), [(NHPPGOF(), 8), (ARA1LLPGOF(), 34), (VirtualAgeGOF(), 140)], ids=str)
+def test_the_default_for_a_fleet_beside_its_floor(bench, model, ceiling):
+    """Each ceiling is half as much again as was measured."""
+    ratio = 10 * bench.ratio(job(model, fleet(200), 999), bench.floor(200, 1), 3)
+    bench.record(f"{type(model).__name__}, 40 systems of 5 failures: cost over its floor", ratio, at_most=ceiling)
 
 
 @pytest.mark.parametrize("name", ["power law", "ARA1-LLP, chains", "ARA1-LLP, bootstrap", "virtual age, fleet"])
 def test_memory(bench, name):
     model, make, *_ = CASES[name]
     data = make(100_000)
-    peak = bench.megabytes(lambda: model.set_params(n_resamples=9).fit(data).test_all())
-    bench.record(f"{name}: peak MB with 100,000 failures", peak, at_most=500)
+    peak = bench.megabytes(lambda: clone(model).set_params(n_resamples=9).fit(data).test_all())
+    bench.record(f"{name}: peak MB with 100,000 failures", peak, at_most=bench.allocated_mb)

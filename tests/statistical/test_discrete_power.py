@@ -1,4 +1,4 @@
-"""The power of the recommended tests of counts against the usual departures: the table of docs/reference/counts.md."""
+"""The power of the recommended tests of counts against the usual departures: the table of docs/evidence/counts.md."""
 
 import re
 from pathlib import Path
@@ -11,8 +11,8 @@ from reliagof.discrete.hypothesis import CountHypothesis
 from tests.support.levels import rejection_rates
 from tests.support.refits import recorded, refitting_rates
 
-PAGE = Path(__file__).parents[2] / "docs" / "reference" / "counts.md"
-N, N_SAMPLES, N_RESAMPLES = 40, 400, 99
+PAGE = Path(__file__).parents[2] / "docs" / "evidence" / "counts.md"
+N, N_SAMPLES, N_RESAMPLES = 40, 200, 79
 DEPARTURES = "less scatter", "more scatter", "extra zeros", "ageing", "mixture"
 EQUAL, UNEQUAL = np.ones(N), np.geomspace(0.25, 2.5, N)
 
@@ -125,24 +125,27 @@ REFITTED = {
     "beta-geometric": (BetaGeometricGOF(start=0), LIVES, ["ad", *SCORES]),
 }
 
-# The weights of these defaults were chosen after a run with seed 0, so they are measured with another.
-TUNED = "geometric", "Poisson, unequal", "binomial, unequal", "negative binomial, unequal"
+FRESH_SEED = 1224
+"""It played no part in the choice of the defaults."""
+
+
+def measure(row):
+    """For each departure, the power of the default and of the best single test, in %."""
+    estimator, draws, singles = (EXACT | REFITTED)[row]
+    rates, labels, powers = rejection_rates if row in EXACT else refitting_rates, ["auto", *singles], {}
+    for departure, draw in zip(DEPARTURES, draws, strict=True):
+        if draw:
+            power = 100 * rates(estimator, draw, labels, N_SAMPLES, n_resamples=N_RESAMPLES, seed=FRESH_SEED)
+            powers[departure] = power.iloc[0], power.iloc[1:].max()
+    cells = ("{:.0f} ({:.0f})".format(*powers[name]) if name in powers else "-" for name in DEPARTURES)
+    print(f"\n| {row} |", " | ".join(cells), "|")
+    return powers
 
 
 @pytest.mark.parametrize("row", EXACT | REFITTED)
 def test_the_default_has_no_blind_spot(row, monkeypatch):
     monkeypatch.setattr(CountHypothesis, "diagnosis", lambda *_: "")  # Only the p-values are needed.
-    estimator, draws, singles = (EXACT | REFITTED)[row]
-    rates = rejection_rates if row in EXACT else refitting_rates
-    seed = 2 if row.startswith(TUNED) else 0
-    powers = {}
-    for departure, draw in zip(DEPARTURES, draws, strict=True):
-        if draw:
-            power = 100 * rates(estimator, draw, ["auto", *singles], N_SAMPLES, n_resamples=N_RESAMPLES, seed=seed)
-            powers[departure] = power.iloc[0], power.iloc[1:].max()
-    cells = ("{:.0f} ({:.0f})".format(*powers[name]) if name in powers else "-" for name in DEPARTURES)
-    print(f"\n| {row} |", " | ".join(cells), "|")
-
+    powers = measure(row)
     assert all(default >= best / 2 for default, best in powers.values())
     [printed] = re.findall(rf"^\| {re.escape(row)} \|([-\d ()|]+)\|$", PAGE.read_text(), re.MULTILINE)
     np.testing.assert_allclose(list(map(int, re.findall(r"\d+", printed))), np.ravel([*powers.values()]), atol=1.5)

@@ -3,11 +3,16 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from reliagof import ARA1LLPGOF, NHPPGOF, VirtualAgeGOF
+from reliagof.core.combination import Calibrated
+from reliagof.core.engine import Settings, null_values
+from reliagof.core.hypothesis import NullRequest
 from reliagof.repairable import ara1, simulate_ara1_llp, simulate_nhpp, simulate_virtual_age
 from reliagof.repairable.chains import ChainSampler
+from tests.repairable.designs import rounded
 from tests.repairable.plain import LABELS, NAMES, THESIS_PLAN, with_failures
 from tests.support.levels import margin, rejection_rates
 
@@ -73,3 +78,30 @@ def test_bootstraps(name):
     else:
         labels = ["auto", "ad", "ad(transform=age)", "ad(transform=gap)", "greenwood(transform=gap)"]
     assert _levels(name, *BOOTSTRAPS[name], labels, N_BOOTSTRAP).between(0.035, 0.065).all()
+
+
+def stopped_at_failures(rng):
+    fleets = {k: virtual_age(pm_times=[1], n_failures=k, n_systems=400, random_state=rng) for k in (1, 2, 3)}
+    return pd.concat(table.assign(system=table["system"] + k / 4) for k, table in fleets.items())
+
+
+LARGE_FLEETS = {
+    "ends": lambda rng: virtual_age(pm_times=[1, 2], end=np.linspace(0.5, 3.5, 700), random_state=rng),
+    "no ends": stopped_at_failures,
+}
+LARGE_FLEETS["rounded"] = rounded(LARGE_FLEETS["ends"], "up", 0.008)
+
+
+@pytest.mark.parametrize("name", LARGE_FLEETS)
+def test_a_cross_section_holds_the_level_of_the_whole_fleet(name):
+    """Histories of the whole fleet, drawn from its fit, are judged by the null law of the cross-section."""
+    rng = np.random.default_rng(1224)
+    model = VirtualAgeGOF().fit(LARGE_FLEETS[name](rng))
+    [fitted], test = model._fitted.readings_for(True), model._resolve("auto")
+    part = fitted.null(NullRequest("bootstrap", 3999, test.leaves, rng))
+    assert "cross-section" in part.description
+    law = Calibrated(test, null_values(part, test.leaves, Settings(3999, 1)))
+    whole = null_values(fitted._sampler(fitted.histories), test.leaves, Settings(N_BOOTSTRAP, 2))
+    rates = [np.mean(each.pvalues(whole) <= 0.05) for each in (law, *law.members)]
+    print(f"{name}, {model.n_obs_} failures, {part.description[:60]}:", *(f"{rate:.1%}" for rate in rates))
+    assert 0.035 <= rates[0] <= 0.065
