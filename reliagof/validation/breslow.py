@@ -28,6 +28,8 @@ def breslow_readings(curves: Curves, outcomes: Outcomes) -> list[Curves]:
         return [curves]
     rows = slice(0, min(len(outcomes), _MOST_UNITS, max(1, VALUES_AT_ONCE // len(curves.knots))))
     hazards = curves.hazards(rows)
+    if rows.stop == len(outcomes):  # Asking the model is the costly part.
+        curves = replace(curves, hazards=hazards.__getitem__)
     steps = _steps(hazards)
     watched = curves.knots <= outcomes.last_seen.max()
     failing = (np.exp(-hazards) * np.expm1(steps))[:, watched]

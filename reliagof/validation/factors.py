@@ -133,6 +133,8 @@ def _ordered(label: str, name: str, values: FloatArray, quantity: IntArray) -> F
     groups, scores = np.full(len(values), 3), np.zeros(len(values))
     groups[known], scores[known] = thirds[index], ndtri(ranks)[index]
     names = [*(f"at {third} {name}" for third in ("low", "middling", "high")), f"where {name} is {_MISSING}"]
+    if label == COVARIATES and np.array_equal(distinct, [0, 1]):
+        names[0], names[2] = f"where {name} is 0", f"where {name} is 1"
     singled = [2] * (len(distinct) == 2) + [3] * bool(len(distinct) and not known.all())
     return Factor(label, groups, names, scores if len(distinct) > 2 else None, singled)
 

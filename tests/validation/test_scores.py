@@ -122,6 +122,7 @@ def test_categories_dates_and_missing_values_are_covariates_too():
 
     assert "optimistic where c is B" in diagnosis(pd.cut(X["load"], [-9, 0, 0.7, 9], labels=list("ACB")))
     assert "optimistic where c is True" in diagnosis(X["load"] > 0.5)
+    assert "optimistic where c is 1 (" in diagnosis(1 * (X["load"] > 0.5))
     assert "optimistic where c is missing" in diagnosis(X["speed"].where(X["load"] < 0.7))
     assert "optimistic at high c" in diagnosis(pd.Timestamp("2020") + pd.to_timedelta(X["load"], "D"))
     assert diagnosis(X["load"]) == diagnosis(np.exp(9 * X["load"]))
