@@ -53,7 +53,7 @@ def test_flags_that_reach_the_fit_but_not_the_scorer_are_an_error():
 
 
 def test_routed_flags_reach_the_scorer(routing):
-    model, expected = WeibullGOF().set_fit_request(event=True), scores(WeibullGOF(), TABLE)
+    model, expected = WeibullGOF().set_fit_request(event=True), scores(WeibullGOF(), TABLE, params={})
     assert scores(model, TIME, params={"event": EVENT}) == expected
     renamed = pickle.loads(pickle.dumps(make_gof_scorer(SCORER.test).set_score_request(event="failed")))
     assert scores(model, TIME, params={"event": EVENT, "failed": EVENT}, scoring=renamed) == expected

@@ -39,6 +39,8 @@ REASONS_OF_REGRESSION = {
         "estimators_empty_data_messages fit1d supervised_y_2d"
     ),
     "The score is a log-likelihood, where the check wants an R squared above 0.5.": "regressors_train",
+    "In scikit-learn 1.6 only: the target is a rounded feature, which leaves no scatter to estimate.": "dtype_object",
+    "In scikit-learn 1.6 only: the check itself fails to centre its integer features.": "positive_only_tag_during_fit",
 }
 
 
