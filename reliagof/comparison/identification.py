@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +11,7 @@ import pandas as pd
 
 from reliagof.comparison.choice import Candidate, Choice
 from reliagof.comparison.lifetimes import shortage
-from reliagof.comparison.steps import ON_STEPS, are_misleading, best_height, fits, steps_of
+from reliagof.comparison.steps import ON_STEPS, are_misleading, best_height, steps_of
 from reliagof.comparison.table import aicc
 from reliagof.core.estimator import Resamples
 from reliagof.core.options import number
@@ -22,8 +21,6 @@ from reliagof.exceptions import GOFWarning, warn
 from reliagof.lifetimes.estimator import LifetimeGOF
 from reliagof.lifetimes.estimators import GammaGOF, LogLogisticGOF, LognormalGOF, NormalGOF, Weibull3GOF
 from reliagof.lifetimes.exponential.estimator import ExponentialGOF
-from reliagof.lifetimes.quantiles import quantile_table
-from reliagof.lifetimes.tables import Tables
 from reliagof.lifetimes.weibull.estimator import GumbelGOF, WeibullGOF
 from reliagof.samples.lifetimes import Lifetimes
 
@@ -119,10 +116,7 @@ def choose(
         steps = next(filter(None, (steps_of(model._lifetime_fit) for model in models)), [])
         on_steps = are_misleading(models[0]._lifetime_fit.lifetimes, steps)
     scores = np.array([_aicc(row.model, steps if on_steps else []) for row in rows])
-    rows, remarks = (
-        [_widened(row, steps, share, confidence) for row in rows],
-        [ON_STEPS] * on_steps + [_WIDENED] * bool(steps),
-    )
+    remarks = [ON_STEPS] * on_steps + [_WIDENED] * bool(steps)
     rows = [replace(row, gap=float(gap)) for row, gap in zip(rows, scores - np.fmin.reduce(scores), strict=True)]
     return Choice(sorted(rows, key=Candidate.standing), share, alpha, confidence, settings["random_state"], remarks)
 
@@ -148,16 +142,6 @@ def _examine(
         return replace(row, result=model.test(alpha))
     except (ValueError, ArithmeticError) as error:
         return replace(row, error=str(error))
-
-
-def _widened(row: Candidate, steps: Sequence[Lifetimes], share: float, confidence: float) -> Candidate:
-    """Coarse times can put an early life far off, and the limits of the times as written would not show it."""
-    for fit in fits(row.model._lifetime_fit.law, steps) if row.model is not None else ():
-        with suppress(ValueError, ArithmeticError):
-            tables = Tables.of(fit.lifetimes, fit.fitted.clock)
-            life = quantile_table(fit.fitted, tables, np.array([share]), confidence).iloc[0]
-            row = replace(row, lower=min(row.lower, life["lower"]), upper=max(row.upper, life["upper"]))
-    return row
 
 
 def _aicc(model: LifetimeGOF | None, steps: Sequence[Lifetimes]) -> float:

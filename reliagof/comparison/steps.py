@@ -1,20 +1,17 @@
 """Times so coarsely rounded that their densities would put the laws in the wrong order."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 
 from reliagof.comparison.table import TIED_GAP
-from reliagof.lifetimes.field import FieldHypothesis
+from reliagof.lifetimes.field import fits_to
 from reliagof.lifetimes.hypothesis import LifetimeHypothesis
 from reliagof.lifetimes.laws.base import Law
 from reliagof.lifetimes.laws.extreme_value import Exponential, Weibull
 from reliagof.lifetimes.laws.logistic import LogLogistic
 from reliagof.lifetimes.laws.normal import Lognormal, Normal
-from reliagof.lifetimes.readings import SHIFTS
-from reliagof.lifetimes.rounding import Recording
 from reliagof.samples.lifetimes import Lifetimes
 
 ON_STEPS = (
@@ -24,14 +21,10 @@ ON_STEPS = (
 _WITNESSES = (Exponential(), Weibull(), Lognormal(), LogLogistic(), Normal())
 
 
-def steps_of(own: LifetimeHypothesis) -> list[Lifetimes]:
+def steps_of(own: LifetimeHypothesis) -> Sequence[Lifetimes]:
     """If the law was fitted to the times as written, but has to be tested on steps: those of each direction."""
-    steps = []
-    if own.lifetimes.exact.any() and any(reading.kind != own.kind for reading in own.readings_for(True)):
-        for direction in SHIFTS:
-            with suppress(ValueError):
-                steps.append(Recording(own.given, own.law, None, direction).intervals(own.given))
-    return steps
+    is_recast = own.lifetimes.exact.any() and any(reading.kind != own.kind for reading in own.readings_for(True))
+    return own.recording.open_directions(own) if own.recording and is_recast else []
 
 
 def are_misleading(written: Lifetimes, steps: Sequence[Lifetimes]) -> bool:
@@ -45,11 +38,4 @@ def are_misleading(written: Lifetimes, steps: Sequence[Lifetimes]) -> bool:
 
 def best_height(law: Law, readings: Sequence[Lifetimes]) -> float:
     """Every direction of rounding gives the chance of the same written values, so the best may stand for the law."""
-    return max((fit.llf for fit in fits(law, readings)), default=math.nan)
-
-
-def fits(law: Law, readings: Sequence[Lifetimes]) -> Iterator[FieldHypothesis]:
-    """Those that exist."""
-    for lifetimes in readings:
-        with suppress(ValueError, ArithmeticError):
-            yield FieldHypothesis(lifetimes, law)
+    return max((fit.llf for fit in fits_to(readings, law)), default=math.nan)

@@ -156,6 +156,8 @@ class GOFResult(Stored):
     @property
     def verdict(self) -> str:
         """The conclusion in plain words."""
+        if math.isnan(self.statistic):
+            return f"The {self._fit.model} model is not rejected, but only because these data allow no test of it."
         verdict = word_verdict(self._fit.model, self.reject, self.alpha, f"p = {self.pvalue:.4g}")
         low, high = self.pvalue_interval
         if self.reject:

@@ -73,7 +73,7 @@ class Trial:
         if self._results:
             return self._results
         if self.hypothesis.uninformative:
-            basis = "the data alone: no other sample is possible"
+            basis = "nothing was simulated, as no test is possible"
             self._results = [self._result(a, statistic=np.nan, pvalue=1.0, basis=basis) for a in self._admitted]
         elif self._method == ASYMPTOTIC:
             self._results = [self._from_law(admitted) for admitted in self._admitted]

@@ -9,7 +9,7 @@ from reliagof.core.estimator import BaseGOF, Resamples
 from reliagof.core.options import NONE, number, one_of
 from reliagof.core.parallel import Verbose
 from reliagof.core.seeds import RandomState
-from reliagof.lifetimes.field import FieldHypothesis
+from reliagof.lifetimes.field import FieldHypothesis, fits_to
 from reliagof.lifetimes.fitting import fewest_failures
 from reliagof.lifetimes.hypothesis import LifetimeHypothesis
 from reliagof.lifetimes.laws.base import Law
@@ -71,7 +71,7 @@ class LifetimeGOF(BaseGOF):
             The event flags, if it holds only 0 and 1 and they are not given otherwise. Anything else is not used.
         event : array-like, optional
             For each time, 1 if the unit failed then and 0 if it was still running.
-        entry : array-like, optional
+        entry : float or array-like, optional
             For each unit, the age from which it was watched: a unit that failed earlier would not be in the data.
 
         Returns
@@ -92,6 +92,8 @@ class LifetimeGOF(BaseGOF):
 
     def quantile(self, p: Any = 0.1, confidence: float = 0.95) -> pd.DataFrame:
         """The age by which a share of the units fails, with likelihood-ratio limits.
+
+        If the times are rounded enough to matter and `rounding` is not given, the limits cover every direction.
 
         Parameters
         ----------
@@ -116,9 +118,11 @@ class LifetimeGOF(BaseGOF):
         from reliagof.lifetimes.quantiles import checked_shares, quantile_table
 
         own = self._lifetime_fit
-        return quantile_table(
-            own.fitted, Tables.of(own.lifetimes, own.fitted.clock), checked_shares(p, confidence), confidence
-        )
+        assert own.recording is not None
+        shares, fits = checked_shares(p, confidence), [own, *fits_to(own.recording.open_directions(own), own.law)]
+        tables = [quantile_table(f.fitted, Tables.of(f.lifetimes, f.fitted.clock), shares, confidence) for f in fits]
+        rows = pd.concat(tables).groupby(level=0)
+        return tables[0].assign(lower=rows["lower"].min(), upper=rows["upper"].max())
 
     def score(self, X: Any, y: Any = None, *, event: Any = None, entry: Any = None) -> float:
         """The mean log-likelihood per unit of new data, given as for `fit`."""

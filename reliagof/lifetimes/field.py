@@ -1,6 +1,7 @@
 """A law fitted to lifetimes under any censoring, and tested by a bootstrap that observes alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
@@ -143,6 +144,13 @@ class FieldHypothesis(LifetimeHypothesis):
 
     def _batch_of(self, tables: Tables) -> FieldBatch:
         return FieldBatch(tables, self.law, fit(self.law, tables))
+
+
+def fits_to(samples: Iterable[Lifetimes], law: Law) -> Iterator[FieldHypothesis]:
+    """Those that exist."""
+    for lifetimes in samples:
+        with suppress(ValueError, ArithmeticError):
+            yield FieldHypothesis(lifetimes, law)
 
 
 _TOO_LATE = (

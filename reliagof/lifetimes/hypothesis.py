@@ -26,6 +26,8 @@ class Recording(Protocol):
 
     def facts(self) -> Mapping[str, float | str]: ...
 
+    def open_directions(self, hypothesis: "LifetimeHypothesis") -> Sequence[Lifetimes]: ...
+
     def readings(self, hypothesis: "LifetimeHypothesis", automatic: bool) -> Sequence[Hypothesis]:
         """None, if the times can be taken as they stand."""
 

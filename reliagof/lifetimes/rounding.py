@@ -94,6 +94,15 @@ class Recording:
                 refuse_instant_failures(given)
         return hypothesis
 
+    def open_directions(self, hypothesis: LifetimeHypothesis) -> list[Lifetimes]:
+        """The intervals of each direction that the data allow, if rounding matters and nobody said which it was."""
+        found = []
+        if not (self._is_exact or self._rounding) and (self.widens or self._choose_grid(hypothesis)):
+            for direction in SHIFTS:
+                with suppress(ValueError):
+                    found.append(self._intervals(direction))
+        return found
+
     def readings(self, hypothesis: LifetimeHypothesis, automatic: bool) -> Sequence[Hypothesis]:
         if self._is_exact or not (self.widens or self._choose_grid(hypothesis)):
             return ()

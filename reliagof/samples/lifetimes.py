@@ -3,6 +3,7 @@
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -158,6 +159,8 @@ def lifetime_rows(data: Any, event: Any = None, entry: Any = None) -> Lifetimes:
         raise ValueError("Give the ages at entry once, as a column of the table that holds the times.")
     columns |= {name: values for name, values in (("event", event), ("entry", entry)) if values is not None}
     _refuse_shuffled(columns)
+    if isinstance(entry, Real):  # One age for all, as after a burn-in.
+        columns["entry"] = np.full(np.shape(columns.get("time", columns.get("lower")))[:1], entry)
     numbers = {name: as_numbers(values, name, flags=name == "event") for name, values in columns.items()}
     lengths = {name: len(values) for name, values in numbers.items()}
     if len(set(lengths.values())) > 1:

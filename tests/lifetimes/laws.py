@@ -42,5 +42,6 @@ def log_likelihood(law, table):
     lower, upper, entry = (np.asarray(table.get(name, np.zeros(len(table)))) for name in ("lower", "upper", "entry"))
     exact = lower == upper
     chances = np.where(lower > 0, law.sf(lower), 1)[~exact] - law.sf(upper[~exact])
-    with np.errstate(divide="ignore"):
-        return law.logpdf(lower[exact]).sum() + np.log(chances).sum() - law.logsf(entry[entry > 0]).sum()
+    with np.errstate(all="ignore"):
+        height = law.logpdf(lower[exact]).sum() + np.log(chances).sum() - law.logsf(entry[entry > 0]).sum()
+    return height if np.isfinite(height) else -1e9

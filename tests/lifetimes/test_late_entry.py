@@ -29,6 +29,11 @@ def test_entries_at_age_0_change_nothing():
     assert model.fit(fans.assign(entry=0)).test().to_dict() == model.fit(fans).test().to_dict()
 
 
+def test_one_age_stands_for_every_entry():
+    times = datasets.load("xie")["time"]
+    assert ExponentialGOF().fit(times, entry=2).params_["scale"] == pytest.approx(times.mean() - 2)
+
+
 def test_the_exponential_law_sees_only_the_time_under_watch():
     exposure = (FLEET["time"] - FLEET["entry"]).sum()
     assert ExponentialGOF().fit(FLEET).params_["scale"] == pytest.approx(exposure / FLEET["event"].sum())

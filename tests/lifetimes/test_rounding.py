@@ -70,6 +70,13 @@ def test_a_direction_gives_scipys_fit_of_the_intervals(direction):
         assert found.to_dict()["data"]["rounding"] == direction
 
 
+@pytest.mark.parametrize("law", ["weibull", "weibull3"])
+def test_the_limits_of_a_life_cover_every_direction(law):
+    data, b10 = one(weibull(4, 1.2), 400, complete, UP), stats.weibull_min.ppf(0.1, 1.2, scale=4)
+    untold, told = (ESTIMATORS[law](rounding=way).fit(data).quantile(0.1).iloc[0] for way in (None, "up"))
+    assert untold["lower"] <= told["lower"] < b10 < told["upper"] < untold["estimate"] < untold["upper"]
+
+
 def test_the_pvalue_is_the_largest_of_the_directions():
     data = one(lambda rng, n: 8 * rng.lognormal(0, 0.5, n), 60, complete, UP)
     each = [result(data, rounding=direction).pvalue for direction in ENDS]

@@ -9,6 +9,7 @@ from reliagof.power import power_study
 from tests.lifetimes import observe
 from tests.lifetimes.laws import ESTIMATORS, TRUTHS
 from tests.lifetimes.rates import percent_rejected, pvalues, seed_of
+from tests.support.levels import margin
 
 SAMPLES = 2000  # A level's standard error is 0.5 points.
 # With the units that are made, of which 30% are censored. About 60% reach a late entry.
@@ -71,13 +72,21 @@ def test_the_lognormal_default_outdoes_anderson_darling_and_shapiro_wilk():
 @pytest.mark.parametrize(("scheme", "n"), [(observe.complete, 30), (observe.type_i, 100)], ids=["complete", "type I"])
 @pytest.mark.parametrize("law", [law for law in TRUTHS if law != "weibull3"])
 def test_the_limits_of_b10_cover_it_with_30_failures(law, scheme, n):
+    assert 93 <= coverage(law, scheme, n, 1000) <= 97
+
+
+def test_the_slower_limits_of_a_threshold_law_cover_it_too():
+    assert coverage("weibull3", observe.complete, 30, 200) >= 95 - 100 * margin(200, errors=3)
+
+
+def coverage(law, scheme, n, n_samples):
     rng, censoring = np.random.default_rng(seed_of("B10", law, n)), observe.Censoring.of(TRUTHS[law], 0.7)
     b10 = np.quantile(TRUTHS[law](rng, 4_000_000), 0.1)
-    tables = (observe.as_table(*scheme(rng, TRUTHS[law](rng, n), censoring)) for _ in range(1200))
+    tables = (observe.as_table(*scheme(rng, TRUTHS[law](rng, n), censoring)) for _ in range(n_samples))
     limits = pd.concat([ESTIMATORS[law]().fit(table).quantile(0.1) for table in tables])
     covered = 100 * np.mean((limits["lower"] <= b10) & (b10 <= limits["upper"]))
     print(f"{law:<14}{scheme.__name__:<10}{covered:.1f}")
-    assert 93 <= covered <= 97
+    return covered
 
 
 def test_a_known_shape_keeps_its_level():

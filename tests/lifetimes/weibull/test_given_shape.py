@@ -13,7 +13,7 @@ def test_two_failures_are_fitted_and_allow_no_test():
     model = WeibullGOF(shape=2.5).fit(read(CASES / "known_shape.csv"))
     assert model.params_.to_dict() == pytest.approx({"scale": 4925.18, "shape": 2.5}, rel=1e-6)
     with pytest.warns(GOFWarning, match="2 failures allow no test of fit"):
-        assert not model.test().reject
+        assert "only because these data allow no test" in model.test().verdict
 
 
 @pytest.mark.parametrize(("shape", "bound"), [(1, 6008.55), (2, 3002.14)])
