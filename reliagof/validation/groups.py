@@ -87,7 +87,7 @@ def by_group(
     for row, (part, place) in enumerate(zip(parts, places, strict=True)):
         try:
             model = copy.copy(template)
-            vars(model).update({name: sizes[place] for name, sizes in by_row.items()})
+            model.set_params(**{name: sizes[place] for name, sizes in by_row.items()})
             models[row] = model.fit(part)
         except DATA_ERRORS as error:
             outcomes[row] = str(error)

@@ -233,3 +233,10 @@ def test_an_additive_model_whose_hazard_falls_is_tested_with_a_note():
     model = lifelines.AalenAdditiveFitter(coef_penalizer=1).fit(ROSSI[:300], "week", "arrest", formula="age + prio")
     assert (model.predict_cumulative_hazard(ROSSI[300:]).diff() < 0).any(axis=None)
     assert any("held at its highest" in note for note in quick().fit_model(model, ROSSI[300:]).test().notes)
+
+
+def test_on_its_training_units_a_cox_model_passes_and_a_forest_does_not():
+    X, y = datasets.load_veterans_lung_cancer()
+    models = (Cox(), ensemble.RandomSurvivalForest(20, random_state=0))
+    fitted = (make_pipeline(OneHotEncoder(), model).fit(X, y) for model in models)
+    assert [quick().fit_model(model, X, y).test().reject for model in fitted] == [False, True]
