@@ -41,7 +41,8 @@ def gather(hypothesis: LifetimeHypothesis, request: BandRequest | None) -> Evide
         band = band_of(view, request) if request else None
     except NoBandError as error:
         excuse = f"No band: {error}"
-    return Evidence(view, *(_field_points(view) if isinstance(view, FieldView) else _ranks(view)), band, excuse)
+    times, shares, label, line = _field_points(view) if isinstance(view, FieldView) else _ranks(view)
+    return Evidence(view, times, shares, label, line, band, excuse)
 
 
 def draw_probability(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None, request: BandRequest | None) -> None:

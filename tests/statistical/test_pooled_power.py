@@ -21,9 +21,7 @@ def test_the_same_samples_are_rejected_as_often(statistic, source, n, share, cap
     pvalues = pooled._pvalues(*(np.stack([sample[name] for sample in samples]) for name in ("time", "event")))
     chances = stats.binom.cdf((N_RESAMPLES + 1) // 20 - 1, N_RESAMPLES, pvalues)
     own = np.array([pooled.separate.test([sample], rng).rejected.item() for sample in samples])
+    error = stats.sem(own - chances)
     with capsys.disabled():
-        print(
-            f"\n{statistic}, {source}: pooled {chances.mean():.1%}, own {own.mean():.1%} ± {stats.sem(own - chances):.1%}"
-        )
-    # A point for the error of the pooled critical value.
-    assert abs(chances.mean() - own.mean()) <= 0.01 + 3 * stats.sem(own - chances)
+        print(f"\n{statistic}, {source}: pooled {chances.mean():.1%}, own {own.mean():.1%} ± {error:.1%}")
+    assert abs(chances.mean() - own.mean()) <= 0.01 + 3 * error  # A point for the pooled critical value's error.

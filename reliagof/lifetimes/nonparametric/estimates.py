@@ -56,7 +56,7 @@ def product_limit(tables: Tables, clock: Clock, edges: FloatArray, places: Float
         steps = -np.log1p(-failed / np.maximum(tail_sums(failed) + at_risk, np.maximum(failed, 1)))
     size, width = len(places), len(edges) + 1
     cells = np.searchsorted(edges, places) + width * np.arange(size)[:, None]
-    return np.bincount(cells.ravel(), steps.ravel(), size * width).reshape(size, width)[:, :-1]
+    return sums_by(cells.ravel(), steps.ravel(), size * width).reshape(size, width)[:, :-1]
 
 
 def _mean_at_risk(tables: Tables, clock: Clock, later: FloatArray, starts: FloatArray, ends: FloatArray) -> FloatArray:

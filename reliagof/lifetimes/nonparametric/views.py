@@ -127,7 +127,8 @@ class FieldView(View):
         spent, *hazards = self.fitted.hazards_at(self.clock.read(np.append(self.start, self._ends[[0, -1]])))
         low, high = np.maximum(np.array(hazards) - spent, 1e-300)
         low = min(low if low > 1e-300 else high, 0.005 / scheme.lifetimes.n_units)
-        angles = np.linspace(*np.arcsin(np.sqrt(-np.expm1(-np.array([low, high])))), MAX_POINTS - 50)[1:-1]
+        first_angle, last_angle = np.arcsin(np.sqrt(-np.expm1(-np.array([low, high]))))
+        angles = np.linspace(first_angle, last_angle, MAX_POINTS - 50)[1:-1]
         with np.errstate(all="ignore"):
             gains = np.append(-np.log1p(-(np.sin(angles) ** 2)), np.geomspace(low, high, 50)[:-1])
             times = self.fitted.times(np.log(spent + gains))
