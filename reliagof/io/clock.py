@@ -177,7 +177,7 @@ def question_time(roles: Roles, observed: Observed) -> None:
         roles.doubt(
             roles["quantity"], f"need not count units, since {column} repeats as a stress does", remedy, overrule
         )
-    elif not says(column.header, "lifetime") or understand(column.header).words == "age":
+    elif not says(column.header, "lifetime") or understand(column.header).words in {"age", "age at test"}:
         _question_choice(roles, column, observed)
 
 
@@ -205,7 +205,7 @@ def _question_choice(roles: Roles, column: Column, observed: Observed) -> None:
         at_end = values == values.max()
         return at_end.sum() > 1 and np.array_equal(at_end, ~observed.failed)
 
-    aside, others = says(column.header, "aside"), roles.headed(None, "status", where=could_be_time)
+    aside, others = says(column.header, "aside"), roles.headed(None, "status", "type", where=could_be_time)
     dates = [other for other in roles.free if aside and holds_dates(other)]
     likely = [other for other in others if aside or says(other.header, "ending") or ends_together(other)]
     if (likely or dates) and not ends_together(column):

@@ -43,6 +43,8 @@ _DESCRIPTIVE = (
     "|time to repair|percent|probability"
 )
 _NOT_DESCRIPTIVE = r"fail|cens|event|qty|quantity|size|count\b|note|remark|comment|order type"
+_SETTING = "side|position|station|cavity|rig|region|customer|depot|country|colou?r"
+_QUALIFIER = "no|nr|number|code|type|test|repair|ambient|mean|median|max|min|applied|k?v|[ckf]|mpa|kn|rpm|mm|rh"
 _WORK = "event|maintenance|work|(?:work )?order|action|job|data"
 _IDENTIFIER = "id|index|row|obs|item|specimen|sample|part|component|name|ref|record|case|subject|rownames"
 
@@ -91,7 +93,7 @@ _ROLES = [
         ("quantity", rf"{_NUMBER_OF} (?:units|items|parts|specimens|cases|observations|obs|systems)"),
         ("quantity", r"multiplicity|occurrences|anzahl|haufigkeit|effectif|quantite|frequence|cantidad"),
         ("descriptive", rf"(?!.*\b(?:{_NOT_DESCRIPTIVE}))(?:.* )?(?:{_DESCRIPTIVE})(?: .*)?"),
-        ("descriptive", r"side|position|station|cavity|rig|region|customer|depot|country|colou?r"),
+        ("descriptive", _SETTING),
         ("time", rf"t|(?:.* )?(?:{_TIME})(?: .*)?"),
         ("mode", r"(?:.* )?(?:mode|cause|reason)(?: .*)?|defect|fault|removal (?:type|code|category)"),
         ("mode", r"fail(?:ed|ure) (?:part|component|location|site)"),
@@ -118,6 +120,8 @@ _MISNAMED = {("quantity", unit) for unit in ("hz", "khz", "mhz")} | {
 }
 """A frequency that is no number of units, and a T that is a temperature."""
 _LONGEST_HEADER = 200
+_PERIOD = "day|week|wk|month|quarter|year|period|monat|mois|mes|jahr"
+_IN_BRACKETS_TOO = {"summed", "logarithm", "average", "unfinished"}
 _PLAIN = (
     "to|of|at|in|on|until|till|before|since|between|new|total|operating|operation|run|running|service|test|use"
     "|fatigue|survival|failures|tbf"
@@ -127,11 +131,14 @@ _HINTS = {
     hint: re.compile(pattern)
     for hint, pattern in {
         "lifetime": rf"^(?:(?:t|{_TIME}|{_PLAIN}|{_SYSTEM}|{_FAILED}|{_SURVIVED})(?: |$))+(?<! in)$",
+        "label": rf"^(?:(?:{_DESCRIPTIVE}|{_SETTING}|{_IDENTIFIER}|{_SYSTEM}|{_QUALIFIER}|s ?n)(?: |$))+$",
         "ending": r"\b(?:surviv|endur|fail|life|lived|lasted|follow)",
-        "aside": r"\b(?:spent|storage|stored|wait\w*|lead|delay|response|travel|setup|dwell|cur(?:e|ing)|outage)\b",
-        "average": r"\b(?:mt[tb][fr]|mtbur|mean|average|avg|median|[bl]10)\b",
-        "unfinished": r"\b(?:current|present|still|so far|to date|now|today|(?:without|no) fail\w*|failure free)\b",
-        "period": r"^(?:calendar )?(?:day|week|wk|month|quarter|year|period|monat|mois|mes|jahr)(?: (?:no|number))?$",
+        "aside": r"\b(?:spent|storage|stored|wait\w*|lead|delay|response|"
+        r"travel|setup|dwell|soak|shelf|ramp|cur(?:e|ing)|outage)\b",
+        "average": r"\b(?:mt[tb][fr]|mtbur|mean|average|avg|median|typical|expected|rated|[bl]10)\b",
+        "unfinished": r"\b(?:current|present|still|so far|to date|now|today|"
+        r"(?:without|no) fail\w*|latest|(?:failure|fault|trouble) free)\b",
+        "period": rf"^(?:(?:calendar|fiscal|reporting|production) )?(?:{_PERIOD})(?: (?:no|number))?$",
         "meter": r"meter\b|\bsystem\b",
         "events": r"fail|repair|breakdown|event",
         "stayed": r"still|surviv|\bnot\b|\bun(?!it)|remain",
@@ -145,7 +152,7 @@ _HINTS = {
         "calendar": r"\b(?:date|years?|yr|jahr|annee|ano|when|period|month)\b|^$",
         "date": r"(?<!to )\bdate\b",
         "sample": r"\b(?:sample|batch|lot|obs|group|items?|parts?|units?)$",
-        "place": r"\b(?:site|plant|line|location|group|subset)\b",
+        "place": r"\b(?:site|plant|line|location|group|subset|rig|station|customer)\b",
     }.items()
 }
 
@@ -194,8 +201,8 @@ def understand(header: str) -> Header:
 
 def says(header: str, hint: str) -> bool:
     """Whether a header has the words of one of the hints."""
-    text = fold(header[:_LONGEST_HEADER]) if hint in {"summed", "logarithm"} else understand(header).words
-    return bool(_HINTS[hint].search(text.replace("_", " ")))
+    texts = [understand(header).words, *([fold(header[:_LONGEST_HEADER])] if hint in _IN_BRACKETS_TOO else [])]
+    return any(_HINTS[hint].search(text.replace("_", " ")) for text in texts)
 
 
 def same_unit(first: str, second: str) -> bool:

@@ -91,6 +91,11 @@ def test_each_check_of_a_unit_is_not_a_unit(read):
         read(content, kind="lifetimes")
 
 
+@pytest.mark.parametrize("header", ["Hours (still running)", "Trouble-free hours", "Life (mean)"])
+def test_ages_that_are_no_lifetimes(read, header):
+    assert follow(read, table(**{header: HOURS}), time=header)["time"].tolist() == HOURS
+
+
 def test_yes_and_no_name_nothing(read):
     content = table(dur=HOURS, obs=list(map(bool, EVENT)))
     check(follow(read, content, status="obs", failed="True"), {"time": HOURS, "event": EVENT})

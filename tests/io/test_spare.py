@@ -37,6 +37,25 @@ def test_an_entry_that_is_headed_so_is_read(read, header):
     check(frame, {"time": [10, 20, 35], "event": [1, 0, 1], "entry": [5, 0, 30]})
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "advice"),
+    [
+        ("Parts in group", [3, 5, 2, 8, 4, 3, 6, 7], "--quantity"),
+        ("Plant takeover", [20, 300, 90, 410, 35.5, 520, 100, 640], "--entry"),
+        ("Defect location", ["Seal", "nil", "Shaft", "nil"] * 2, "--status"),
+        ("Site", ["Leeds", "in use", "York", "in use"] * 2, "--status"),
+    ],
+)
+def test_a_word_of_a_label_does_not_clear_a_column(read, header, cells, advice):
+    assert advice in read(table(Hours=HOURS, **{header: cells})).attrs["warnings"][0]
+
+
+@pytest.mark.parametrize("header", ["Hoist", "No", "Rig"])
+def test_three_runs_of_rising_times_may_be_a_log(read, header):
+    hours = [150, 380, 720, 900, 230, 615, 950, 990, 270, 540, 840, 870]
+    assert "reliagof nhpp" in read(table(Hours=hours, **{header: np.repeat([7, 12, 15], 4)})).attrs["warnings"][0]
+
+
 @pytest.mark.parametrize("header", ["Window", "Horizon", "Available"])
 def test_right_truncation_shows_in_the_values(read, header):
     rng = np.random.default_rng(2)

@@ -10,7 +10,7 @@ from reliagof.io.suspicions.words import as_headed, as_status
 
 TESTS: dict[str, tuple[Callable[[Spare], Suspicion | None], ...]] = {
     "lifetimes": (as_status, as_headed, as_quantity, as_failures, as_total, as_log_of_systems, as_entry, as_limit),
-    "counts": (as_status, as_headed, as_quantity, as_size),
+    "counts": (as_status, as_headed, as_size, as_quantity),
     "history": (as_status, as_headed, as_period_count, as_system, as_entry, as_end),
 }
 

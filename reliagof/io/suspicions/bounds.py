@@ -34,11 +34,13 @@ def as_entry(spare: Spare) -> Suspicion | None:
         if not (constant or (values == times[previous * later])[later].mean() > 0.4):
             return None
     # Few rows cannot rule chance out, but an unrelated number seldom happens to be of the very size of the ages.
-    sized = bar == _UNEXPLAINED and share > 0.2 and len(values) > 4 and varies_widely(values)
-    close = (values > 0.5 * times).any() and (sized or chance_of_bound(values, times) < bar)
+    sized = bar > 0 and share > 0.2 and len(values) > 4 and varies_widely(values) and (values > 0.5 * times).any()
+    close = (values > 0.5 * times).any() and ((sized and bar == _UNEXPLAINED) or chance_of_bound(values, times) < bar)
     headed = spare.role in {"start", "lower"} and "time" not in roles.named
-    possible = (bar == _UNEXPLAINED and (spare.role is not None or varies_widely(values))) or (
-        bar == 0 and "time" not in roles.named
+    possible = (
+        (sized and len(values) > 11)
+        or ((bar == _UNEXPLAINED or spare.unproven) and varies_widely(values))
+        or (bar == 0 and "time" not in roles.named)
     )
     if not (close or headed or (possible and share > _NEGLIGIBLE_SHARE)):
         return None
@@ -64,7 +66,7 @@ def as_limit(spare: Spare) -> Suspicion | None:
     reached = (values == times).sum() > 1
     sized = spare.unexplained and (reached or (len(set(values)) > 7 and (times > 0.9 * values).any()))
     close = bool(sized or ((times > 0.8 * values).any() and chance_of_bound(times, values) < _bar(spare)))
-    if not (close or _bar(spare) == _UNEXPLAINED):
+    if not (close or spare.unproven or _bar(spare) == _UNEXPLAINED):
         return None
     remedies = [
         *([("the units that reached it had not failed", "add a column of statuses")] if reached else []),
@@ -100,5 +102,7 @@ def _bar(spare: Spare) -> float:
     header = spare.column.header
     if spare.role in {"time", "gaps"} and says(header, "lifetime"):
         return 0.0
-    timely = spare.role in {"time", "start", "lower", "end", "upper", "entry"} and not says(header, "aside")
+    timely = spare.role in {"time", "start", "lower", "end", "upper", "entry", "cutoff_date"} and not says(
+        header, "aside"
+    )
     return _UNEXPLAINED if spare.unexplained or timely else _LABELLED

@@ -62,6 +62,12 @@ class Spare:
         return self.role is None and self.roles.options.covariates is not True
 
     @property
+    def unproven(self) -> bool:
+        """Enough for a warning: it is unexplained, or its header is more than a label, as "Parts in group" is."""
+        padded = self.role in LABELS and not says(self.column.header, "label")
+        return self.unexplained or (padded and self.roles.options.covariates is not True)
+
+    @property
     def counting(self) -> bool:
         """Whether the header speaks of a number of something."""
         return self.role in COUNTING or (self.role is None and says(self.column.header, "counting"))

@@ -42,6 +42,7 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     merged = not planned and len(np.unique(observed.lower + 1j * observed.last)) > 0.7 * len(values)
     excess = unfailed.mean() / max(failed.mean(), 1) if len(failed) > 1 and len(unfailed) else 0
     sparse = ones >= 0.35 and ones * len(values) > 2 and (unordered or ones > 0.7) and not planned
+    rounded = merged and (has_equal_steps(observed.last) or not (observed.last % 10).any())
     tabulated = len(values) < 4 or (merged and (has_equal_steps(observed.last) or "upper" in roles))
 
     probable = spare.counting or (not numbers_groups and ((excess >= 4 and not planned) or (merged and sparse)))
@@ -50,20 +51,21 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     possible = (ones > 0.2 and excess >= (3 if planned else 1.5) and unordered) or (ones >= 0.55 and len(values) > 7)
     if spare.unexplained:
         probable = probable or tabulated or (merged and (sparse or (ones > 0 and not numbers_groups)))
+    if spare.unproven:
         # Crowds do not fail together at each of many odd times: such numbers are serials, years or prices.
         crowds = len(failed) > 7 and (failed.min() >= 100 or len(distinct) == len(values) > 11)
-        crowds = crowds and (observed.last % 10).any()
+        crowds = crowds and not rounded
         possible = possible or ones > 0 or not (planned or crowds)
-    elif spare.role in {"identifier", "system"} or says(column.header, "sample"):
+    if spare.role is not None and (spare.role in {"identifier", "system"} or says(column.header, "sample")):
         # A number that names each unit neither repeats nor keeps step with the inspections.
         belied = spare.role != "descriptive" and merged and unordered and repeats.max() > 1
         probable = probable or (belied and tabulated and len(values) > 5)
-        possible = possible or belied or (tabulated and (unordered or len(set(np.diff(values))) > 3))
+        possible = possible or belied or (tabulated and unordered) or (rounded and len(set(np.diff(values))) > 3)
         possible = possible or (ones > 0.2 and not (planned or numbers_groups))
     if not (probable or possible):
         return None
     remedies = [("it counts the units that each row stands for", spare.use("quantity"))]
-    if tabulated and spare.kind == "lifetimes" and "time" in roles and "status" not in roles:
+    if (tabulated or rounded) and spare.kind == "lifetimes" and "time" in roles and "status" not in roles:
         remedies += [
             ("it counts the failures since the row before", spare.use("failures", upper=roles["time"].name)),
             ("it counts the units last seen at that age", spare.use("suspensions", failures=None)),
@@ -122,7 +124,7 @@ def as_period_count(spare: Spare) -> Suspicion | None:
     tabulated = "status" not in roles and len(times) > 2 and (has_equal_steps(times) or not (times % 10).any())
     probable = spare.role in COUNTING - {"status"} or (tabulated and spare.role is None and np.nanmax(values) < 1e4)
     small = (values == 1).mean() >= 0.5 or ("status" not in roles and np.nanmax(values) < 100)
-    possible = (tabulated and spare.role != "descriptive") or (spare.role is None and small)
+    possible = (tabulated and spare.role != "descriptive") or ((spare.role is None or spare.unproven) and small)
     remedies = [
         ("it counts the failures since the row before", spare.use("failures")),
         ("it counts the failures at the row's very time", spare.use("quantity")),

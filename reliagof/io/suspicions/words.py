@@ -166,5 +166,8 @@ def _could_hide_survivors(spare: Spare) -> bool:
         return is_flag(column) and "0" in codes(column)
     # Codes such as B12 name things, where words may describe what happened.
     words = [cell for cell in _words(spare) if not speaks_of_failure(cell, loosely=True)]
-    named = spare.role in LABELS or (names_each_row(column) and spare.role != "mode")
-    return bool(words) and not named and spare.kind != "counts" and spare.role in {None, "mode", "type"}
+    if spare.kind == "counts" or not words or (names_each_row(column) and spare.role != "mode"):
+        return False
+    leaving = any(speaks_of_survival(word, loosely=True) for word in words)
+    prose = spare.role == "identifier" and max(map(len, words)) > 4
+    return spare.role in {None, "mode", "type"} or spare.unproven or leaving or prose
