@@ -112,7 +112,7 @@ class KnownGeometric(_GeometricHypothesis):
         self.make_batch = partial(GeometricBatch, start=start, mean=mean, known=True)
 
     def recommended(self, method: str) -> TestSpec:
-        return "smooth(k=2)" if method == "asymptotic" else blend(["ad", "spread"], ["zeros"])
+        return "smooth(k=2)" if method == "asymptotic" else blend(["ad", "spread"], ["zeros", "tails(side=lower)"])
 
     def default_tests(self, method: str) -> Sequence[TestSpec]:
         with_laws = "kk(t=auto)", "smooth", "chi2(bins=5)"
