@@ -26,7 +26,43 @@ plugins:
             show_root_heading: true
             show_source: false
 nav:
-  - index.md
-  - Tutorials: [guides/lifetimes.md, reference/lifetimes.md, reference/rounding.md, evidence/lifetimes.md, reference/counts.md, reference/repairable.md]
-  - Tasks: [reference/files.md, reference/command-line.md, reference/power.md, reference/plots.md, reference/compare.md, reference/pipelines.md, reference/clusters.md]
-  - Reference: [reference/catalogue.md, reference/api.md, reference/p-values.md, reference/limits.md, evidence/literature.md, speed.md, reference/ewgof.md, architecture.md]
+  - Home: index.md
+  - Guides:
+      - guides/lifetimes.md
+      - guides/choose-a-law.md
+      - guides/warranty.md
+      - guides/accelerated-test.md
+      - guides/fleet.md
+      - guides/counts.md
+      - guides/survival-model.md
+      - guides/plan-a-test.md
+      - guides/files.md
+  - Reference:
+      - reference/lifetimes.md
+      - reference/rounding.md
+      - reference/regression.md
+      - reference/counts.md
+      - reference/repairable.md
+      - reference/pipelines.md
+      - reference/compare.md
+      - reference/plots.md
+      - reference/power.md
+      - reference/files.md
+      - reference/command-line.md
+      - reference/clusters.md
+      - reference/ewgof.md
+      - reference/p-values.md
+      - reference/limits.md
+      - reference/catalogue.md
+      - reference/api.md
+  - Evidence:
+      - Lifetimes: evidence/lifetimes.md
+      - Regression: evidence/regression.md
+      - Counts: evidence/counts.md
+      - Repairable systems: evidence/repairable.md
+      - Survival models: evidence/calibration.md
+      - Identify and compare: evidence/compare.md
+      - Plots and sample sizes: evidence/plots-and-power.md
+      - evidence/literature.md
+      - speed.md
+  - Contributing: [architecture.md]
