@@ -213,10 +213,11 @@ class Choice:
         return f"{len(survivors)} of {tested} laws survive {level}: {listing(survivors)}."
 
     def _consequence(self) -> str:
-        rows, opening = self.contenders, ""
+        rows = self.contenders
         aside = [row for row in self.those(SURVIVES) if row not in rows]
-        for reason, names in _gathered((row.name, _objection(row)) for row in aside).items():
-            opening += f"Of these, {listing(names)} can be set aside for {reason}. "
+        objections = _gathered((row.name, _objection(row)) for row in aside)
+        clauses = "; ".join(f"{listing(names)} can be set aside for {reason}" for reason, names in objections.items())
+        opening = f"Of these, {clauses}. " if aside else ""
         if not rows:
             return "So none of their lives can be relied on." if self.reject else opening.strip()
         low, high = min(rows, key=lambda row: row.estimate), max(rows, key=lambda row: row.estimate)
@@ -228,7 +229,7 @@ class Choice:
         among = "the rest" if aside else "the laws not rejected" if self.those(UNTESTED) else "them"
         return (
             f"{opening}The choice among {among} {'matters' if self.matters else 'matters little'} for the "
-            f"{self.life}, which they put {span}. Taken together, their limits run {limits}."
+            f"{self.life}, which they put {span}; taken together, their limits run {limits}."
         )
 
     def _suggestion(self) -> str:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray
-from reliagof.validation.factors import COVARIATES, RISK, Factor
+from reliagof.validation.factors import RISK, Factor
 from reliagof.validation.gap import OVERALL, Gap
 from reliagof.validation.scores import SAY, TIMING, TOTAL, Scores, poisson_root
 
-# In standard errors: a difference worth a mention, and a second culprit that chance would hardly give.
-_NOTABLE, _STRIKING = 2.0, 3.3
-_NEARLY = 0.8
+# In standard errors: a difference worth a mention.
+_NOTABLE = 2.0
 _AGES = ["early in life", "in mid-life", "late in life"]
 # A misfit of timing that no third of life shows lies at one of its ends, each with this share of the hazard.
 _ENDS, _END_SHARE = ["at the very start of life", "for most of life", "at the very end of life"], 0.04
@@ -45,18 +44,13 @@ def age_tallies(scores: Scores) -> list[Tally]:
 
 
 def diagnose(scores: Scores, label: str) -> str:
-    """The strongest kind of misfit among those that the test looks for, and any other that is striking."""
+    """The strongest kind of misfit among those that the test looks for."""
     batch = scores.observed
     labels, sizes = batch.directions.labels, np.abs(batch.z[0])
     ranked = [k for k in np.argsort(-batch.strengths, kind="stable") if label not in SAY or labels[k] == label]
     if sizes[ranked].max() < _NOTABLE:
         return ""
-    culprits = {labels[ranked[0]]: ranked[0]}
-    for k in ranked:
-        # A misfit across units distorts the pooled timing and total, so those are named only if nearly as strong.
-        if sizes[k] > _STRIKING and (labels[k] in (RISK, COVARIATES) or sizes[k] > _NEARLY * sizes[ranked[0]]):
-            culprits.setdefault(labels[k], k)
-    return f"The predictions are {'; they are also '.join(_finding(scores, k) for k in list(culprits.values())[:3])}."
+    return f"The predictions are {_finding(scores, ranked[0])}."
 
 
 def diagnose_gap(gap: Gap, tolerance: float) -> str:

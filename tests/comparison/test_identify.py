@@ -96,6 +96,7 @@ def test_late_entry_is_allowed_for_and_a_negative_life_is_set_aside():
     pd.testing.assert_frame_equal(table, identify(data, **options))
     assert table["estimate"][0] == pytest.approx(stats.weibull_min(1.77404, scale=41.5991).ppf(0.1), rel=1e-5)
     assert "gumbel can be set aside for giving no positive life" in table.attrs["verdict"]
+    assert table.attrs["verdict"].count(". ") <= 2
     assert any("were not tested" in note for note in table.attrs["notes"])
 
 

@@ -99,6 +99,11 @@ def test_the_verdict_names_the_fault(model, words):
     assert re.search(words, quick().fit_model(model, X, Y).test().verdict)
 
 
+def test_a_fault_that_shows_in_two_ways_is_named_once():
+    verdict = quick().fit_model(Weibull(effect=1.6), X, Y, covariates=True).test().verdict
+    assert verdict.count("too pessimistic at high") == 1
+
+
 def test_a_few_failures_that_come_far_too_early_are_named():
     survival = np.append(np.full(12, 1 - 1e-5) - 1e-6 * np.arange(12), (np.arange(300) + 0.5) / 300)
     result = quick("timing").fit({"survival": survival, "risk": 1}).test()
