@@ -13,7 +13,7 @@ from reliagof.comparison.choice import Candidate, Choice
 from reliagof.plotting import page
 from reliagof.plotting.figures import Panel, render_panels
 from reliagof.plotting.grouped import MAX_PANELS
-from reliagof.plotting.style import DATA, MUTED, entitle, finish, label_numbers, plain, with_unit
+from reliagof.plotting.style import DATA, MUTED, entitle, finish, label_numbers, number, plain, with_unit
 
 
 def render(choices: Mapping[str, Choice], unit: str | None, file_format: str) -> bytes:
@@ -78,7 +78,7 @@ def _panels(choices: Mapping[str, Choice], unit: str | None) -> Iterator[tuple[P
         )
         for row in choice.candidates[: 1 if group else None]:
             if row.model is not None:
-                estimates = ", ".join(f"{name} {value:.4g}" for name, value in row.model.params_.items())
+                estimates = ", ".join(f"{name} {number(value, 4)}" for name, value in row.model.params_.items())
                 yield partial(_draw_law, row=row, unit=unit, group=group), f"{row.name}: {estimates}."
 
 
