@@ -120,7 +120,7 @@ def read(
         The date, calendar year or meter reading at which the units were new, or the header of a column of them.
     cutoff : str or datetime.date, optional
         The date on which observation ended.
-    date_order : {"dmy", "mdy", "ymd"}, optional
+    date_order : {None, "dmy", "mdy", "ymd"}, default None
         How to read a date such as 01/02/2024.
     sheet : str or int, optional
         A workbook's sheet, by name or by position from 1.
@@ -128,7 +128,7 @@ def read(
         A text file's encoding.
     separator : str, optional
         A character, "tab", "space", or "none" for a single column.
-    decimal : {".", ","}, optional
+    decimal : {None, ".", ","}, default None
         The decimal mark.
     header_line, last_line : int, optional
         The line of the header (0 if there is none), and the last line of the data.

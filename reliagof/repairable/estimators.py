@@ -236,7 +236,7 @@ class VirtualAgeGOF(HistoryGOF):
         The test; see `available_statistics`. "auto" is the recommended one for the data at hand.
     intensity : {"plp", "llp"}, default "plp"
         The intensity as a function of the virtual age: a power law or log-linear, as in `NHPPGOF`.
-    cm, pm : {"abao", "agan", "ara1", "arainf"}, default "arainf"
+    cm, pm : {"arainf", "abao", "agan", "ara1"}, default "arainf"
         The effect of corrective and of preventive maintenance. "abao" leaves the age as it is, "agan" sets it
         to 0, and "arainf" takes off a share rho of it. "ara1" takes off a share rho of the age gained since the
         last maintenance, of either kind, whose effect is not "abao".

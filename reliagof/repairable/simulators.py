@@ -39,7 +39,7 @@ def simulate_virtual_age(
     params : dict or Series
         As in a fitted ``params_``. Its names choose the intensity: ``scale`` and ``shape``, ``a`` and ``b``, or
         ``rate``. An effect "ara1" or "arainf" needs ``rho_cm`` or ``rho_pm``.
-    cm, pm : {"abao", "agan", "ara1", "arainf"}, default "arainf"
+    cm, pm : {"arainf", "abao", "agan", "ara1"}, default "arainf"
         The effects of corrective and of preventive maintenance.
     end : float or array-like, optional
         The end of observation: one for all systems, or one each.

@@ -54,7 +54,7 @@ class RegressionGOF(BaseGOF):
         A value for each covariate, such as ``{"temp": 55}``. `quantile`, `summary` and the plots then show life there.
     resolution : float, optional
         The step to which the failure times were rounded; 0 takes them as exact. By default it is found.
-    rounding : {"up", "down", "nearest"}, optional
+    rounding : {None, "up", "down", "nearest"}, default None
         Which way they were rounded. By default the p-value allows for each.
     method : {"auto", "pivotal", "bootstrap", "asymptotic"}, default "auto"
         "auto" is exact for complete data and for levels stopped at a failure, and otherwise a bootstrap.

@@ -46,7 +46,7 @@ class WeibullGOF(LifetimeGOF):
         The step to which the times were rounded. The estimates are then those of intervals centred on them. By
         default the estimates take the times as written, and a test finds by itself any grid that would mislead it.
         0 takes the times as exact.
-    rounding : {"up", "down", "nearest"}, optional
+    rounding : {None, "up", "down", "nearest"}, default None
         Which way the times were rounded: "up" if a 3 stands for some time in the third month. The estimates are then
         those of the intervals. By default a test allows for every direction.
     method : {"auto", "pivotal", "bootstrap", "asymptotic"}, default "auto"
