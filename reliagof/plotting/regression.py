@@ -74,7 +74,9 @@ def _draw_probability(ax: Axes, own: RegressionHypothesis, unit: str | None, use
             ax.plot(*points[place], markersize=5, label=label, **look)
     xlabel = style.with_unit("Time", unit) if by_level else "Time over the unit's fitted median life"
     title = f"{style.capital(own.law.name)} probability plot" + " by level" * by_level
-    style.finish(ax, title, _describe(own) + "; the lines share one shape" * by_level, xlabel, "Units failed")
+    style.finish(
+        ax, title, _describe(own) + "; the lines share one shape" * by_level, xlabel, "Units failed", "lower right"
+    )
 
 
 def _draw_life(
