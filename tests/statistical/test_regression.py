@@ -63,7 +63,7 @@ def test_level(name):
 @pytest.mark.parametrize(("name", "cell"), CELLS)
 def test_power(name, cell):
     plan, n = [(plans.own_stops, 10), (plans.own_stops, 25), (plans.inspected, 25)][cell]
-    law = "lognormal" if name == "Weibull" else "weibull"
+    plan, law = (plans.own_lognormal_stops, "lognormal") if name == "Weibull" else (plan, "weibull")
     table = in_batches(plan, plans.WRONG[name], N_POWER, seed(name, cell), n, law, pooled=True)
     assert shown(f"{name}, {plan.__name__}, {n}", table) >= POWERS[name][cell] - 5
 

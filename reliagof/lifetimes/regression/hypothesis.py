@@ -17,6 +17,7 @@ from reliagof.core.result import GOFResult
 from reliagof.core.statistic import Batch, BoundStatistic
 from reliagof.exceptions import UnsuitedTestError
 from reliagof.lifetimes import advice
+from reliagof.lifetimes.hypothesis import LifetimeHypothesis
 from reliagof.lifetimes.laws.base import LocationScale
 from reliagof.lifetimes.laws.extreme_value import Exponential, Weibull
 from reliagof.lifetimes.laws.logistic import LogLogistic
@@ -29,7 +30,7 @@ from reliagof.lifetimes.regression.questions import Questions, suspect, word_rel
 from reliagof.lifetimes.regression.rounding import Reading, Recording
 from reliagof.lifetimes.regression.sampler import RegressionSampler
 from reliagof.lifetimes.regression.schedule import Schedule
-from reliagof.lifetimes.regression.statistics import QUESTIONS, VERDICT
+from reliagof.lifetimes.regression.statistics import QUESTIONS, VERDICT, catalog
 
 LAWS: Mapping[str, LocationScale] = {
     "weibull": Weibull(),
@@ -44,10 +45,7 @@ _FAILURES_TO_TELL_LAWS = 100
 class RegressionHypothesis(Hypothesis):
     """The estimates are those of the recording's sample. Each of its readings is a copy that tests another."""
 
-    unread = (
-        "The failure times are rounded, which this method cannot allow for, so it may reject a true model too often. "
-        "Use method='auto'."
-    )
+    unread = LifetimeHypothesis.unread
     _reading: Reading | None = None
     _remarks: Sequence[str] = ()
 
@@ -116,7 +114,8 @@ class RegressionHypothesis(Hypothesis):
         return RegressionSampler(fitted, plan, watches, description, write=self._reading.writer(fitted.clock))
 
     def vet(self, statistic: BoundStatistic, observed: Batch, method: str) -> str | None:
-        if statistic.definition.cacheable and (reason := self.questions.unsuited.get(statistic.definition.name)):
+        definition = statistic.definition  # A user's own may share a name with one of the catalogue's.
+        if definition in catalog and (reason := self.questions.unsuited.get(definition.name)):
             raise UnsuitedTestError(reason)
         return None
 

@@ -6,10 +6,12 @@ Under the true model, ln T = x + 0.5 e.
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 STRESSES = np.array([1, 1 / 3, -1 / 3, -1])
-STOPS = np.exp(STRESSES) * np.sqrt(-np.log1p(-np.array([0.4, 0.6, 0.8, 0.9])))
-"""When 40, 60, 80 and 90% are due to have failed."""
+DUE = np.array([0.4, 0.6, 0.8, 0.9])
+STOPS = np.exp(STRESSES) * np.sqrt(-np.log1p(-DUE))
+"""When those shares of the levels are due to have failed."""
 
 
 def extreme(rng, x):
@@ -72,6 +74,11 @@ def common_failure(rng, truth, n=10):
 
 def own_stops(rng, truth, n=10):
     return stopped(x := STRESSES.repeat(n), truth(rng, x), STOPS.repeat(n))
+
+
+def own_lognormal_stops(rng, truth, n=10):
+    """The same shares are due under ln T = x + 0.5 normal, whose mean and spread the truth "Weibull" has."""
+    return stopped(x := STRESSES.repeat(n), truth(rng, x), np.exp(STRESSES + 0.5 * ndtri(DUE)).repeat(n))
 
 
 def one_stop(rng, truth, n=10):
