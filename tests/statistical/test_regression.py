@@ -79,3 +79,17 @@ def test_rounding_does_not_raise_the_level(name):
     table = one_by_one(ROUNDED[name], plans.weibull, N_ROUNDED, seed(name), statistic=statistic)
     assert len(table) > 0.95 * N_ROUNDED
     assert shown(name, table) <= 5 + 100 * margin(N_ROUNDED, errors=2.5)
+
+
+def test_level_of_the_other_samplers():
+    tables = {
+        "common failure": in_batches(plans.common_failure, plans.weibull, 600, seed("common failure")),
+        "covariates, inspected": one_by_one(plans.visited, plans.weibull, 600, seed("visited")),
+    }
+    for name, table in tables.items():
+        assert abs(shown(name, table) - 5) <= 100 * margin(600, errors=2.5)
+
+
+def test_rounding_leaves_power():
+    table = one_by_one(ROUNDED["up"], plans.WRONG["long middle"], 50, seed("rounded power"), n_resamples=199)
+    assert shown("long middle, rounded up", table) >= 40
