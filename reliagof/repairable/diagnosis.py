@@ -47,7 +47,7 @@ def _local_unevenness(failures: Events) -> float:
     gaps = np.diff(failures.times)
     sums, differences = gaps[1:] + gaps[:-1], gaps[1:] - gaps[:-1]
     pairs = (failures.systems[2:] == failures.systems[:-2]) & (sums > 0)
-    return float(np.sum(3 * (differences[pairs] / sums[pairs]) ** 2 - 1) / np.sqrt(max(1, np.count_nonzero(pairs))))
+    return float(np.sum(3 * (differences[pairs] / sums[pairs]) ** 2 - 1) / np.sqrt(pairs.sum() or 1))
 
 
 def surprise(counts: IntArray, expected: FloatArray) -> FloatArray:

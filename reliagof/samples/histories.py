@@ -347,8 +347,8 @@ def _grid(failures: Events, times: Floats, entries: Floats, resolution: float | 
     if resolution == 0 or len(failures) == 0 or times.min() < 0 or times.max() == 0:
         return None
     if resolution is not None:
-        grid = Grid.regular(resolution, failures.times.min())
-        return grid if grid.holds(failures.times).all() else Grid.regular(resolution)
+        stated = Grid.regular(resolution, failures.times.min())
+        return stated if stated.holds(failures.times).all() else Grid.regular(resolution)
 
     def search(times: Floats) -> Grid | None:
         distinct, counts = np.unique(times, return_counts=True)

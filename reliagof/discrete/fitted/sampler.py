@@ -46,7 +46,7 @@ class Limits:
 
     def outcomes(self, law: CountLaw, most: int) -> tuple[FloatArray, FloatArray] | None:
         """The records that a unit with any of the limits can leave, and their chances; None if over `most`."""
-        lengths = 2.0 ** np.arange(most.bit_length())
+        lengths: FloatArray = np.exp2(np.arange(most.bit_length(), dtype=float))
         lengths = lengths[(lengths > self.last) | (law.hazard(lengths) > _NEVER)]
         if len(lengths) == 0 or len(self._stops) > most:
             return None

@@ -56,7 +56,7 @@ class FittedBatch(CountBatch):
             self.law = family.law(points, family.sizes)
 
     @lazy
-    def x(self) -> FloatArray:  # type: ignore[override]
+    def x(self) -> FloatArray:
         counts, frequencies = self.runs
         return np.repeat(counts.ravel(), frequencies.ravel().astype(np.int64)).reshape(len(counts), self.n)
 

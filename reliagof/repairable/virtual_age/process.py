@@ -81,9 +81,8 @@ def _draw_in_turn(
         )
         elapsed, stage = (elapsed + width) * failed, stage + ~failed
         if len(running := np.flatnonzero(closer != END)) < len(stage):
-            stage, age, elapsed, left, constants = (
-                a.take(running, axis=-1) for a in (stage, age, elapsed, left, constants)
-            )
+            stage, left, constants = stage.take(running), left.take(running), constants.take(running, axis=1)
+            age, elapsed = age.take(running), elapsed.take(running)
 
     columns = [np.concatenate(column) for column in zip(*rounds, strict=True)]
     order = np.argsort(columns[0], kind="stable")
