@@ -145,7 +145,8 @@ _HINTS = {
         "share": r"\b(?:ppm|percent\w*|per (?:\d+|thousand|million))\b",
         "logarithm": r"^(?:ln|lg|log(?:10|e)?|logarithm)\b",
         "summed": rf"\b(?:{_SUMMED})\b",
-        "counting": r"^(?:number|num|no|nb|n) \w|\b(?:qty|quantity|count|freq\w*|(?:group|batch|lot|sample) size)\b",
+        "counting": r"^(?:number|num|no|nb|n) \w|\b(?:qty|quantity|count|weights|freq\w*)\b|"
+        r"\b(?:group|batch|lot|sample) size\b",
         "returns": r"\b(?:return|claim|warrant|rma|reklam|retour)",
         "leaving": r"susp|cens|zens|withdr|run ?out",
         "demands": r"\b(?:demands?|trials?|shots?|starts|operations|to fail\w*)\b",

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from typing import TypeVar
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from reliagof.io import limits
 from reliagof.io.cells import Column, Integers, Mask, Row, counted, is_missing, listing, show
@@ -14,13 +15,14 @@ from reliagof.io.dates import calendar_of
 from reliagof.io.headers import says, understand
 from reliagof.io.looks import holds_whole_numbers, is_serial, levels_in, measures_or_nothing, numbers_in, role_of
 from reliagof.io.observed import Observed
-from reliagof.io.options import use
+from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.spelling import UNITS, fold, is_date, is_number
 
 _T = TypeVar("_T")
 _NUMBERED = re.compile(r"(\D*)(?:\d{1,3} ?- ?)?(\d{1,4})(?:st|nd|rd|th)?(\D*)")
 _SIZES = {"shipped", "quantity", "count", "inspected", "at_risk"}
+_TOO_STEADY = 0.001
 _OTHERWISE = f"if the table is something else, {use(time=None)}"
 
 
@@ -72,13 +74,15 @@ def find_header(rows: list[Row]) -> int | None:
 
 def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
     """The units of a chart and their unit of time, or None if the table is no chart."""
-    if roles.named - {"quantity", "group", "failures"}:
+    if roles.named - {"quantity", "group", "failures", "cumulative"}:
         return None
     block = _block(roles)
+    if roles.used.get("failures") in block:  # Any one period may be named, to say what all the cells count.
+        del roles.used["failures"]
     chart = (_by_columns(roles, block) or _by_rows(roles, block)) if block else _from_list(roles)
     if chart is None:
         return None
-    chart = _with_own_returns(chart, roles, [*roles.findings.margins, *(column.header for column in block)])
+    chart = _with_own_returns(chart, roles, block or [roles["failures" if "failures" in roles else "quantity"]])
     left = chart.shipped - chart.returns.sum(axis=1)
     if left.min() < 0:
         raise ValueError("A shipment of the Nevada chart has more returns than units. Give each period's own returns.")
@@ -144,7 +148,8 @@ def _spans(items: list[_T]) -> list[list[_T]]:
 
 def _block(roles: Roles) -> list[Column]:
     """The columns of numbers that are headed as successive periods, or else are filled as a triangle."""
-    runs = [list(run) for numeric, run in groupby(roles.free, measures_or_nothing) if numeric]
+    columns = sorted(filter(None, [*roles.free, roles.used.get("failures")]), key=lambda column: column.position)
+    runs = [list(run) for numeric, run in groupby(columns, measures_or_nothing) if numeric]
     spans = _spans(max(runs, key=len, default=[]))
     for span in spans:
         for way in (span, span[::-1]):
@@ -261,21 +266,33 @@ def _from_list(roles: Roles) -> _Chart | None:
     return _Chart(returns, np.ones(returns.shape, bool), shipped[rows], *dated, rows)
 
 
-def _with_own_returns(chart: _Chart, roles: Roles, texts: list[str]) -> _Chart:
-    """Each period's own returns, if the titles or the headers among `texts` say that the cells are running totals."""
+def _with_own_returns(chart: _Chart, roles: Roles, block: list[Column]) -> _Chart:
+    """Each period's own returns, if an option, a title or a header says that the cells are running totals."""
+    texts = [*roles.findings.margins, *(column.header for column in block)]
     if text := next((text for text in texts if says(text, "share")), None):
         remedy = ("they are", "give numbers of units instead, which a test needs")
         roles.warn(f"the cells were read as numbers of returns, but {show(text)} speaks of rates", remedy)
     steps = np.diff(chart.returns, prepend=0)
     compared = chart.filled[:, 1:] & (chart.returns[:, :-1] > 0)
-    if (steps[chart.filled] < 0).any():
+    falls = (steps[chart.filled] < 0).any()
+    if "cumulative" in roles.named and falls:
+        raise ValueError(
+            f"The chart's cells are no running totals, since some fall. Omit {spell('cumulative')}."
+        )
+    if falls or roles.named & {"failures", "cumulative"} == {"failures"}:
         return chart
-    if any(says(text, "summed") for text in texts):
+    if "cumulative" in roles.named or any(says(text, "summed") for text in texts):
         roles.notes.append("Read the cells as running totals.")
         return replace(chart, returns=np.maximum(steps, 0))
-    if compared.sum() > 9:
-        remedy = ("they are running totals", "put the word Cumulative in a title above the chart")
-        roles.warn("each cell was read as one period's returns, but the cells never fall along a row", remedy)
+    # The chance that Poisson counts with these very means would never fall.
+    scatter = np.sqrt(chart.returns[:, 1:] + chart.returns[:, :-1].astype(float))
+    chance = np.exp(log_ndtr((steps[:, 1:][compared] + 0.5) / scatter[compared]).sum())
+    name = block[0].name
+    remedies = ("they are running totals", use(cumulative=name)), ("each is one period's returns", use(failures=name))
+    if chance < _TOO_STEADY:
+        roles.doubt(block[0], "is in a chart whose cells never fall from period to period", *remedies)
+    elif compared.sum() > 4:
+        roles.warn("each cell was read as one period's returns, but the cells never fall along a row", *remedies)
     return chart
 
 

@@ -3,9 +3,9 @@
 import argparse
 import datetime
 import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 KINDS = ("lifetimes", "counts", "history")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -38,6 +38,24 @@ class Options:
     date_order: str | None
     origin: str | float | datetime.date | None
     cutoff: str | datetime.date | None
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> Self:
+        """From the arguments of `read`."""
+        given = {flag.keyword: keywords[flag.keyword] for flag in _FLAGS}
+        for keyword in ("failed", "suspended", "left_censored", "preventive"):
+            given[keyword] = tuple(map(str, _as_tuple(given[keyword])))
+        given["ignore"] = _as_tuple(given["ignore"])
+        if not isinstance(given["covariates"], bool):
+            given["covariates"] = _as_tuple(given["covariates"])
+        settings = {field.name: given.pop(field.name) for field in fields(cls)[1:]}
+        return cls({role: name for role, name in given.items() if name is not None}, **settings)
+
+
+def _as_tuple(values: OneOrMore | None) -> tuple[str | int, ...]:
+    if values is None:
+        return ()
+    return tuple(values) if isinstance(values, Sequence | set) and not isinstance(values, str) else (values,)
 
 
 @dataclass(frozen=True)

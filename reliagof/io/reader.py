@@ -3,7 +3,6 @@
 import datetime
 import os
 from collections import Counter
-from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
 
@@ -165,49 +164,8 @@ def read(
     >>> frame.attrs["notes"][0]
     'Read 1 failure and 1 suspension.'
     """
+    options = Options.of(locals())
     _check_path(path)
-    columns = {
-        "time": time,
-        "count": count,
-        "status": status,
-        "quantity": quantity,
-        "lower": lower,
-        "upper": upper,
-        "entry": entry,
-        "failures": failures,
-        "cumulative": cumulative,
-        "suspensions": suspensions,
-        "survivors": survivors,
-        "at_risk": at_risk,
-        "inspected": inspected,
-        "exposure": exposure,
-        "trials": trials,
-        "r": r,
-        "group": group,
-        "start_date": start_date,
-        "end_date": end_date,
-        "system": system,
-        "gaps": gaps,
-    }
-    options = Options(
-        columns={role: name for role, name in columns.items() if name is not None},
-        ignore=_as_tuple(ignore),
-        failed=tuple(map(str, _as_tuple(failed))),
-        suspended=tuple(map(str, _as_tuple(suspended))),
-        left_censored=tuple(map(str, _as_tuple(left_censored))),
-        covariates=covariates if isinstance(covariates, bool) else _as_tuple(covariates),
-        units=units,
-        preventive=tuple(map(str, _as_tuple(preventive))),
-        origin=origin,
-        cutoff=cutoff,
-        date_order=date_order,
-        sheet=sheet,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        header_line=header_line,
-        last_line=last_line,
-    )
     kinds = _possible_kinds(kind, options)
     findings = Findings()
     grid = _load(Path(path), options, findings.notes)
@@ -230,12 +188,6 @@ def _check_path(path: object) -> None:
             "fit, with columns such as time and event. To have other headers or words interpreted, save the table "
             "first, as with frame.to_csv(path, index=False), and read that."
         )
-
-
-def _as_tuple(values: OneOrMore | None) -> tuple[str | int, ...]:
-    if values is None:
-        return ()
-    return tuple(values) if isinstance(values, Sequence | set) and not isinstance(values, str) else (values,)
 
 
 def _possible_kinds(kind: str, options: Options) -> list[str]:

@@ -16,6 +16,8 @@ from reliagof.io.suspicions import TESTS, Spare, Suspicion
 
 _LEVEL = 0.01
 """How often, at most, a file whose spare columns have no effect is warned of one."""
+_TREND_LEVELS = {True: 0.05, False: 0.001}
+"""Likewise for a trend, by whether the times are headed as gaps, in which one is to be expected."""
 _FEW_LEVELS = 12
 _WARNINGS_IN_FULL = 4
 
@@ -166,7 +168,7 @@ def _warn_of_trend(roles: Roles, observed: Observed, scores: Floats) -> None:
         places = np.empty(roles.size)
         places[order] = np.arange(roles.size) - np.searchsorted(levels[order], levels[order])
         kept = observed.failed
-        if chance_of_trend(scores[kept], np.ones(kept.sum()), places[kept]) < (_LEVEL if gaps else _LEVEL / 10):
+        if chance_of_trend(scores[kept], np.ones(kept.sum()), places[kept]) < _TREND_LEVELS[gaps]:
             direction = "shrink" if np.cov(places[kept], scores[kept])[0, 1] > 0 else "grow"
             roles.warn(
                 f"the times in {column} show a trend: they {direction} down the rows, as independent lives do not",

@@ -52,19 +52,25 @@ HISTORY_WORDS = _meanings(
 R_CODES = {"0": SUSPENDED, "1": FAILED, "2": LEFT, "3": INTERVAL}
 SURPYVAL_CODES = {"-1": LEFT, "0": FAILED, "1": SUSPENDED, "2": INTERVAL}
 _ALIKE = {FAILED: {FAILED, INTERVAL}, SUSPENDED: {SUSPENDED}, LEFT: {LEFT}}
+_DAMAGE = (
+    "fail|fault|defect|damage|broke|break|crack|fractur|ruptur|fatigue|wear|worn|leak|burst|corro|seiz|spall|pitting"
+    "|burn|short|open circuit|overheat"
+)
 _SURVIVAL = re.compile(
-    r"\b(?:censor|suspen|surviv|prevent|still|running|not fail|did not|run ?out|upgrad|obsole|retrofit"
-    r"|no (?:fail|fault|defect|trouble|problem|damage|crack|fracture|break)|un(?:broken|damaged)|dnf\b"
+    r"\b(?:censor|suspen|surviv|prevent|still|running|did not|run ?out|upgrad|obsole|retrofit"
+    rf"|(?:not?|without) (?:{_DAMAGE}|trouble|problem|issue)|un(?:broken|damaged)|dnf\b"
     r"|n[ft]f\b|stopped(?! (?:work|function|operat|respond|turn))|terminated|discontinued|intact|serviceable)"
 )
 _LEAVING = re.compile(
     r"\b(?:in (?:use|service|operation|field|betrieb)|en (?:service|servicio|marche|uso)|test (?:end|over|compl|finish)"
-    r"|end of|not (?:yet|returned)|taken out|no issue|on wing|time[d ]?out)"
+    r"|end of|not (?:yet|returned)|taken out|on wing|time[d ]?out)"
     r"|^(?:(?:unit|was) )?(?:active|alive|ok|fine|healthy|ongoing|operati\w+|function\w+|working|removed|withdrawn|sold"
     r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|truncated|good|normal|live|online)"
     r"(?:$|,| (?:for|to|at|from|by)\b)"
 )
 _FAILING = re.compile(r"\b(?:fail|broke)")
+_DAMAGED = re.compile(rf"\b(?:{_DAMAGE})")
+_DISCARDED = re.compile(r"\b(?:scrap\b|scrapyard|quarantine|returned to|repair (?:shop|cent)|(?:in|for|under) repair)")
 # Beside "failed", these are survivors: unfailed, still observed, or at the end of a complete test.
 _VAGUE = {"u", "observed", "complete"}
 _YES = {"yes", "y", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"}
@@ -103,6 +109,16 @@ def speaks_of_failure(cell: str, *, loosely: bool = False) -> bool:
     text = code(cell)
     known = len(text) > 1 and (LIFETIME_WORDS.get(text) == FAILED or HISTORY_WORDS.get(text) == CM)
     return known or bool(loosely and _FAILING.search(text))
+
+
+def speaks_of_damage(cell: str) -> bool:
+    """Whether a remark says how a unit failed, as "Fatigue crack" does and "No crack" does not."""
+    return speaks_of_failure(cell) or bool(_DAMAGED.search(code(cell)) and not speaks_of_survival(cell))
+
+
+def is_place_of_failures(cell: str) -> bool:
+    """Whether a cell names a place to which only failed units go."""
+    return bool(_DISCARDED.search(code(cell)))
 
 
 def lifetime_states(column: Column, options: Options, findings: Findings, convention: dict[str, str]) -> States:

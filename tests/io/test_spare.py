@@ -240,3 +240,53 @@ class TestCovariates:
 
     def test_a_mistyped_number_is_warned_of(self, read):
         assert "'8o' is no number" in read("Hours,kV\n10,70\n20,8o\n30,70\n", covariates="kV").attrs["warnings"][0]
+
+
+@pytest.mark.parametrize("header", ["Location", "Position", "Where now"])
+@pytest.mark.parametrize("gone", ["Scrap yard", "Repair shop", "Returned to vendor"])
+def test_survivors_that_are_marked_only_by_their_place(read, header, gone):
+    places = [gone if failed else f"Line {row}" for row, failed in enumerate(EVENT)]
+    frame = follow(read, table(Hours=HOURS, **{header: places}), status=header, failed=gone)
+    check(frame, {"time": HOURS, "event": EVENT})
+
+
+def test_letters_for_left_failed_and_right(read):
+    with pytest.raises(ValueError, match="--status Type"):
+        read(table(Hours=HOURS, Type="LFRFFRLF"))
+
+
+@pytest.mark.parametrize("names", [[66001, 66002, 66003, 66004], ["N410DL", "N411DL", "N412DL", "N413DL"]])
+def test_a_log_may_start_with_its_newest_events(read, names):
+    hours = [900, 720, 380, 150, 950, 615, 430, 870, 270, 990, 800, 510, 120]
+    content = table(Loco=np.repeat(names, [4, 3, 2, 4]), Hours=hours)
+    with pytest.raises(ValueError, match=r"reliagof nhpp.*--system Loco"):
+        read(content, kind="lifetimes")
+    assert follow(read, content, "history", system="Loco", time="Hours")["system"].nunique() == 4
+
+
+def test_a_running_total_in_a_log(read):
+    content = table(T=[83, 151, 247, 312, 409, 477], CFC=[5, 9, 16, 18, 23, 24])
+    assert follow(read, content, "history", cumulative="CFC")["quantity"].tolist() == [5, 4, 7, 2, 5, 1]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Hardness", [58, 61, 57, 63, 60, 56, 62, 59, 61]),
+        ("Failure mode", ["Fatigue crack", "Wear", "Leak", "Wear", "Wear", "Seized", "Leak", "Wear", "Corrosion"]),
+        ("Alloy", ["Steel", "Brass", "Bronze"] * 3),
+        ("Fixture", "ABCADBCAB"),
+        ("Unit", ["Prototype", 2, 3, "Pilot", 5, 6, 7, "Spare", 9]),
+    ],
+)
+def test_what_cannot_well_have_a_role_is_left_in_peace(read, header, cells):
+    hours = [593, 187, 962, 421, 1004, 356, 708, 813, 277]
+    frame = read(table(Hours=hours, **{header: cells}))
+    check(frame, {"time": hours})
+    assert frame.attrs["warnings"] == []
+
+
+@pytest.mark.parametrize("word", ["no leak", "not cracked", "without wear"])
+def test_damage_that_is_denied_is_survival(read, word):
+    content = table(Hours=HOURS, Finding=["Leak" if failed else word for failed in EVENT])
+    check(follow(read, content, status="Finding", suspended=word), {"time": HOURS, "event": EVENT})

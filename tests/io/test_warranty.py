@@ -244,3 +244,26 @@ def test_a_bare_month_beside_a_fleet_may_be_of_the_calendar(read):
     unfailed = [1497, 1493, 1491, 1486, 1488]
     assert "--exposure 'Active units'" in read(monthly("Month,Failures,Active units", unfailed)).attrs["warnings"][0]
     assert read(monthly("Month,Returns,Still running", unfailed)).attrs["warnings"] == []
+
+
+def chart_by_age(returns):
+    rows = [[f"L{i}", 5000, *row, *[""] * i] for i, row in enumerate(returns)]
+    header = ["Lot", "Sold", *(f"M{age + 1}" for age in range(len(returns)))]
+    return "".join(",".join(map(str, row)) + "\n" for row in [header, *rows])
+
+
+def test_a_small_chart_that_never_falls_is_settled_by_naming_a_period(read):
+    content = chart_by_age([[4, 11, 19, 30], [6, 12, 22], [3, 10], [5]])
+    assert "--cumulative M1" in read(content).attrs["warnings"][0]
+    for option, failures in (("cumulative", 67), ("failures", 122)):
+        frame = read(content, **{option: "M1"})
+        assert (frame["quantity"][frame["upper"].notna()].sum(), frame.attrs["warnings"]) == (failures, [])
+
+
+def test_a_large_chart_that_never_falls_is_refused(read):
+    rng = np.random.default_rng(7)
+    returns = [rng.poisson(5, 12 - i) for i in range(12)]
+    own = read(chart_by_age(returns))
+    assert units(follow(read, chart_by_age(list(map(np.cumsum, returns))), cumulative="M1")) == units(own)
+    with pytest.raises(ValueError, match="no running totals"):
+        read(chart_by_age(returns), cumulative="M1")

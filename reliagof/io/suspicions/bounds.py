@@ -38,7 +38,7 @@ def as_entry(spare: Spare) -> Suspicion | None:
     close = (values > 0.5 * times).any() and ((sized and bar == _UNEXPLAINED) or chance_of_bound(values, times) < bar)
     headed = spare.role in {"start", "lower"} and "time" not in roles.named
     possible = (
-        (sized and len(values) > 11)
+        (sized and len(values) > 11 and chance_of_bound(values, times) < _UNEXPLAINED)
         or ((bar == _UNEXPLAINED or spare.unproven) and varies_widely(values))
         or (bar == 0 and "time" not in roles.named)
     )

@@ -25,12 +25,11 @@ def as_system(spare: Spare) -> Suspicion | None:
     column = spare.column
     if not _repeats_names(spare) or len(column.distinct) == 1:
         return None
-    rising, restarts = _order(spare)
-    by_gaps = "gaps" in spare.roles
+    restarts = _order(spare)[1] and "gaps" not in spare.roles
     open_minded = spare.role in {None, "identifier"} or says(column.header, "place")
-    # Numbers may be anything, unless their rows stand together or in order.
-    names = not holds_measures(column) or ((rising or by_gaps) and len(column.distinct) <= spare.roles.size / 2)
-    if not ((open_minded and names) or (restarts and not by_gaps and not holds_measures(column))):
+    # Numbers may be anything, unless each comes several times.
+    names = not holds_measures(column) or len(column.distinct) <= spare.roles.size / 2
+    if not ((open_minded and names) or (restarts and not holds_measures(column))):
         return None
     return Suspicion("system", "repeats its values", [("it names each event's system", spare.use("system"))], True)
 
@@ -71,7 +70,7 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
         # The levels of a stress are often sorted within, but are few, and further apart than serial numbers.
         many = len(sizes) > 4 or not np.ptp(numbers_in(column)) >= 2 * len(sizes)
         # A test gives its levels equal numbers of units, where systems fail as they will.
-        fleet = many and len(set(sizes)) > 2 and all(cell[-1].isdigit() for cell in column.filled)
+        fleet = many and len(set(sizes)) > 2 and all(any(map(str.isdigit, cell)) for cell in column.filled)
         overlap = pd.Series(observed.last).groupby(levels).min().max() < latest.min()
         probable = (named or unknown) and closed and (restarts or len(sizes) > 2)
         probable = probable or (ordered and restarts and (named or (unknown and fleet)))
@@ -95,7 +94,12 @@ def _repeats_names(spare: Spare) -> bool:
 
 
 def _order(spare: Spare) -> tuple[bool, bool]:
-    """Whether the times never fall within a value of the column; and whether they also start again between values."""
+    """Whether the times run one way within each value of the column; and whether they also start again between values.
+
+    A log may list its newest events first.
+    """
     times, previous = spare.observed.last, previous_rows(spare.levels)
-    rising = bool((times >= times[previous])[previous >= 0].all())
-    return rising, rising and bool((np.diff(times) < 0).any())
+    for signed in (times, -times):
+        if (signed >= signed[previous])[previous >= 0].all():
+            return True, bool((np.diff(signed) < 0).any())
+    return False, False

@@ -9,6 +9,7 @@ from reliagof.io.looks import (
     has_equal_steps,
     holds_whole_numbers,
     is_serial,
+    names_each_row,
     numbers_in,
     numbers_rows,
     varies_widely,
@@ -31,7 +32,7 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     values = np.nan_to_num(spare.values, nan=1.0)
     distinct, repeats = np.unique(values, return_counts=True)
     ones, failed, unfailed = (values == 1).mean(), values[observed.failed], values[~observed.failed]
-    if distinct[-1] < 2 or (spare.role == "descriptive" and np.isnan(spare.values).any()):
+    if distinct[-1] < 2 or (np.isnan(spare.values).any() and (spare.role == "descriptive" or names_each_row(column))):
         return None
 
     unordered = (np.diff(values) < 0).any() and (np.diff(values) > 0).any()
@@ -54,7 +55,8 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     if spare.unproven:
         # Crowds do not fail together at each of many odd times: such numbers are serials, years or prices.
         crowds = len(failed) > 7 and (failed.min() >= 100 or len(distinct) == len(values) > 11)
-        crowds = crowds and not rounded
+        # Numbers of units scatter, where a hardness or a diameter keeps close to its nominal value.
+        crowds = (crowds and not rounded) or (len(values) > 5 and not varies_widely(values))
         possible = possible or ones > 0 or not (planned or crowds)
     if spare.role is not None and (spare.role in {"identifier", "system"} or says(column.header, "sample")):
         # A number that names each unit neither repeats nor keeps step with the inspections.
@@ -122,14 +124,16 @@ def as_period_count(spare: Spare) -> Suspicion | None:
     if np.isin(steps, (0, 1)).all() or ((previous >= 0).any() and not steps[previous >= 0].any()) or is_serial(column):
         return None
     tabulated = "status" not in roles and len(times) > 2 and (has_equal_steps(times) or not (times % 10).any())
-    probable = spare.role in COUNTING - {"status"} or (tabulated and spare.role is None and np.nanmax(values) < 1e4)
     small = (values == 1).mean() >= 0.5 or ("status" not in roles and np.nanmax(values) < 100)
+    summed = bool((steps >= 0).all())
+    telling = (tabulated and np.nanmax(values) < 1e4) or (small and summed and len(times) > 5)
+    probable = spare.role in COUNTING - {"status"} or (spare.role is None and telling)
     possible = (tabulated and spare.role != "descriptive") or ((spare.role is None or spare.unproven) and small)
     remedies = [
         ("it counts the failures since the row before", spare.use("failures")),
         ("it counts the failures at the row's very time", spare.use("quantity")),
     ]
-    if (steps >= 0).all():
+    if summed:
         remedies.append(("it counts all the failures so far", spare.use("cumulative")))
     return Suspicion("number of failures", _WHOLE, remedies, bool(probable)) if probable or possible else None
 
@@ -141,7 +145,8 @@ def as_size(spare: Spare) -> Suspicion | None:
         return None
     bounds = holds_whole_numbers(column) and not (spare.values < spare.observed.lower).any()
     counts, weights = spare.observed.lower, np.ones(len(spare.values))
-    grows = spare.role == "descriptive" and varies_widely(spare.values) and np.cov(counts, spare.values)[0, 1] > 0
+    scatters = spare.role == "descriptive" and varies_widely(spare.values) and not spare.restates_time
+    grows = scatters and np.cov(counts, spare.values)[0, 1] > 0
     if not (
         (grows and chance_of_trend(counts, weights, spare.values) < 0.1)
         or (bounds and (says(column.header, "sample") or spare.counting))

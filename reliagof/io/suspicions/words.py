@@ -1,6 +1,7 @@
 """What a spare column's header or words say of it: above all, that it tells failures from survivors."""
 
 import re
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -11,7 +12,14 @@ from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, na
 from reliagof.io.options import applies, spell
 from reliagof.io.roles import role_name
 from reliagof.io.spelling import UNITS, fold
-from reliagof.io.status import codes, is_flag, speaks_of_failure, speaks_of_survival
+from reliagof.io.status import (
+    codes,
+    is_flag,
+    is_place_of_failures,
+    speaks_of_damage,
+    speaks_of_failure,
+    speaks_of_survival,
+)
 from reliagof.io.suspicions.case import LABELS, Spare, Suspicion
 
 _ENDS = {"lower": "lower", "upper": "upper", "start": "lower", "end": "upper", "suspension_time": "suspensions"}
@@ -108,14 +116,17 @@ def _has_gaps(column: Column) -> bool:
 
 
 def _words(spare: Spare) -> list[str]:
-    return [cell for cell in spare.column.filled if not cell[-1].isdigit()]
+    """The cells that may say what happened. Codes such as B12, N410DL or Line 3 name things."""
+    return [cell for cell in spare.column.filled if not re.search(r"\d$|^\S*\d\S*$", cell)]
 
 
 def _survivor_in_words(spare: Spare) -> str | None:
     for cell in _words(spare):
         if speaks_of_survival(cell, loosely=spare.role not in LABELS) or (spare.role, cell.lower()) == ("mode", "none"):
             return cell
-    return None
+    # Where failed units are listed by the place to which they went, the others are still in theirs.
+    gone = set(filter(is_place_of_failures, _words(spare))) if spare.kind == "lifetimes" else set()
+    return next((cell for cell in spare.column.filled if gone and not (cell in gone or speaks_of_damage(cell))), None)
 
 
 def _survivor_of_a_stopped_test(spare: Spare) -> str | None:
@@ -145,7 +156,7 @@ def _sign_of_a_status(spare: Spare) -> str | None:
         role == "status" and not (holds_whole_numbers(column) and len(found) > 4),
         is_flag(column) and found != {"1"},
         found & {"pass", "passed", "good"},
-        "f" in found and found & {"s", "c"} and not {"d", "e"} < found,
+        "f" in found and found & {"s", "c", "r"} and not {"d", "e"} < found,
         gaps and (role in {"mode", "end_date", "cutoff_date"} or ends_dates or (found and max(map(len, found)) < 3)),
         role in {"mode", "type"} and "0" in found,
         unknown and spare.kind != "counts" and {"0"} < found <= {"-1", "0", "1", "2", "3"} and not is_serial(column),
@@ -164,10 +175,13 @@ def _could_hide_survivors(spare: Spare) -> bool:
         return True
     if holds_measures(column):
         return is_flag(column) and "0" in codes(column)
-    # Codes such as B12 name things, where words may describe what happened.
-    words = [cell for cell in _words(spare) if not speaks_of_failure(cell, loosely=True)]
+    words = [cell for cell in _words(spare) if not speaks_of_damage(cell)]
     if spare.kind == "counts" or not words or (names_each_row(column) and spare.role != "mode"):
         return False
     leaving = any(speaks_of_survival(word, loosely=True) for word in words)
+    # A plan gives each of its levels as many units, or letters them in turn. An outcome does neither.
+    sizes, letters = np.bincount(spare.levels), "".join(sorted(column.distinct)).lower()
+    if (sizes.min() == sizes.max() > 2 or letters in ascii_lowercase) and not leaving:
+        return False
     prose = spare.role == "identifier" and max(map(len, words)) > 4
     return spare.role in {None, "mode", "type"} or spare.unproven or leaving or prose
