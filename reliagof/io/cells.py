@@ -70,6 +70,10 @@ class Column:
         """The different cells that hold something."""
         return [cell for cell in self.distinct if not is_missing(cell)]
 
+    @property
+    def has_gaps(self) -> bool:
+        return len(self.filled) < len(self.distinct)
+
     def mostly(self, test: Callable[[str], object]) -> bool:
         """Whether at least half of the first filled cells pass `test`: a typo doesn't change a type."""
         sample = [cell for cell in self.cells[:200] if not is_missing(cell)] or self.filled[:200]

@@ -41,6 +41,11 @@ def holds_dates(column: Column) -> bool:
     return column.mostly(is_date)
 
 
+def holds_months(column: Column) -> bool:
+    """Whether a column holds months or quarters, without days."""
+    return not is_date(column.cells[0]) and calendar_of(column.distinct) is not None
+
+
 def calendar_of(labels: Sequence[str]) -> tuple[list[int], str] | None:
     """Labels of periods such as "Feb-24", "2024-02", "Q1 2024" or dates, as numbers of "months" or of "days".
 

@@ -11,14 +11,13 @@ import pandas as pd
 from reliagof.io import limits
 from reliagof.io.cells import Column, Floats, Integers, counted, is_missing, listing, show
 from reliagof.io.clock import claim_entry, likeliest_first, origin_of, since, timed_columns
-from reliagof.io.dates import DAY, Dates, calendar_of, holds_dates
+from reliagof.io.dates import DAY, Dates, calendar_of, holds_dates, holds_months
 from reliagof.io.headers import says, understand
 from reliagof.io.kept import kept_columns
 from reliagof.io.looks import (
     holds_measures,
     holds_whole_numbers,
     is_serial,
-    levels_in,
     numbers_in,
     previous_rows,
     rises,
@@ -29,7 +28,6 @@ from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.spare import account_for_spare_columns
-from reliagof.io.spelling import is_date
 from reliagof.io.status import CM, END, HISTORY_WORDS, NEW, PM, code, history_types, is_flag
 from reliagof.io.tallies import as_exposure, failure_tallies, own_failures
 
@@ -45,7 +43,7 @@ def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
     log = pd.DataFrame({"row": np.arange(roles.size), "entry": 0.0, "quantity": 1})
     log["system"] = _systems(roles["system"], roles.notes) if "system" in roles else ""
     # Systems of different groups may share a name.
-    log["key"] = pd.factorize(log["system"])[0] + roles.size * (levels_in(roles.group) if roles.group else 0)
+    log["key"] = pd.factorize(log["system"])[0] + roles.size * roles.levels("group")
     log["type"] = _types(log, roles)
 
     dated = "time" in roles and holds_dates(column)
@@ -56,7 +54,7 @@ def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
         log["quantity"] = own_failures(roles, counts, numbers.integers(counts), previous_rows(log["key"].to_numpy()))
     if dated:
         log, numbers.unit = _with_ages_from_dates(log, roles), "days"
-    elif counts and "time" in roles and _holds_months(column):
+    elif counts and "time" in roles and holds_months(column):
         log, numbers.unit = _with_months(log, roles, column), "months"
     else:
         log = _with_ages(log, roles, column, numbers)
@@ -97,7 +95,7 @@ def _assign(roles: Roles) -> None:
     shared = roles.headed("identifier", None, where=lambda column: len(column.distinct) < len(column.cells))
     ids = [column for column in shared if understand(column.header).words in {"id", "i"[: roles.from_surpyval]}]
     roles.claim("system", roles.headed("system"), [column for column in ids if column.header])
-    months = list(filter(_holds_months, roles.free))
+    months = list(filter(holds_months, roles.free))
     numeric = [column for column in roles.free if holds_measures(column) and column not in months]
     if not roles.has("gaps", "upper") and all(
         role_of(column) in {"failures", "quantity", "count"} for column in numeric
@@ -298,10 +296,6 @@ def _with_months(log: pd.DataFrame, roles: Roles, column: Column) -> pd.DataFram
     column.refuse_where(months < 0, f"is before the system was new, as {spell('origin')} has it")
     length = 3 if len(column.distinct) > 1 and not (np.diff(months) % 3).any() else 1
     return log.assign(lower=months.astype(float), time=months + float(length))
-
-
-def _holds_months(column: Column) -> bool:
-    return not is_date(column.cells[0]) and calendar_of(column.distinct) is not None
 
 
 def _in_windows(log: pd.DataFrame, status: Column) -> pd.DataFrame:

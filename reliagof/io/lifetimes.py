@@ -66,7 +66,7 @@ def _from_ages(roles: Roles, states: States | None, numbers: Numbers) -> Observe
         raise ValueError(f"Beside two lists of times, {spell('entry')} and {spell('origin')} do not apply.")
     else:
         return _two_lists(roles, numbers)
-    origin = origin_of(roles, numbers, roles["time" if "time" in roles else "upper"])
+    origin = origin_of(roles, numbers, roles.clock)
     observed = Observed.of(np.maximum(since(origin, observed.lower), 0), since(origin, observed.upper))
     if roles.has(*TALLIES):
         observed = read_tallies(observed, roles, numbers)
@@ -202,7 +202,7 @@ def _with_unlisted_units(observed: Observed, roles: Roles) -> Observed:
     if not unlisted:
         return observed
     # The last rows of a table by period may have no failures.
-    listed = numbers_in(roles.used.get("time") or roles["upper"]) if roles.has("time", "upper") else observed.last
+    listed = numbers_in(roles.clock) if roles.has("time", "upper") else observed.last
     last = max(
         observed.last.max(), 0 if roles.options.origin is not None else listed[np.isfinite(listed)].max(initial=0)
     )

@@ -11,13 +11,13 @@ from scipy.special import log_ndtr
 
 from reliagof.io import limits
 from reliagof.io.cells import Column, Integers, Mask, Row, counted, is_missing, listing, show
-from reliagof.io.dates import calendar_of
+from reliagof.io.dates import calendar_of, holds_months
 from reliagof.io.headers import says, understand
 from reliagof.io.looks import holds_whole_numbers, is_serial, levels_in, measures_or_nothing, numbers_in, role_of
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
-from reliagof.io.spelling import UNITS, fold, is_date, is_number
+from reliagof.io.spelling import UNITS, fold, is_number
 
 _T = TypeVar("_T")
 _NUMBERED = re.compile(r"(\D*)(?:\d{1,3} ?- ?)?(\d{1,4})(?:st|nd|rd|th)?(\D*)")
@@ -239,7 +239,7 @@ def _by_columns(roles: Roles, block: list[Column]) -> _Chart | None:
 
 def _from_list(roles: Roles) -> _Chart | None:
     """A chart written as a list, with a row for each month of shipment and of return."""
-    months = [column for column in roles.free[:20] if not is_date(column.cells[0]) and calendar_of(column.distinct)]
+    months = list(filter(holds_months, roles.free[:20]))
     sizes = roles.headed("shipped", where=holds_whole_numbers)
     counts = roles.headed("failures", "quantity", "count", "status", where=holds_whole_numbers)
     if len(months) != 2 or not (counts or roles.has("failures", "quantity")) or roles.headed("lower", "start"):
@@ -276,9 +276,7 @@ def _with_own_returns(chart: _Chart, roles: Roles, block: list[Column]) -> _Char
     compared = chart.filled[:, 1:] & (chart.returns[:, :-1] > 0)
     falls = (steps[chart.filled] < 0).any()
     if "cumulative" in roles.named and falls:
-        raise ValueError(
-            f"The chart's cells are no running totals, since some fall. Omit {spell('cumulative')}."
-        )
+        raise ValueError(f"The chart's cells are no running totals, since some fall. Omit {spell('cumulative')}.")
     if falls or roles.named & {"failures", "cumulative"} == {"failures"}:
         return chart
     if "cumulative" in roles.named or any(says(text, "summed") for text in texts):

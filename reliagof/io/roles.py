@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
-from reliagof.io.cells import Column, listing, show
+import numpy as np
+
+from reliagof.io.cells import Column, Integers, listing, show
 from reliagof.io.dates import holds_dates
 from reliagof.io.findings import Findings, Remedy, advise
 from reliagof.io.headers import understand
-from reliagof.io.looks import counts_up, holds_measures, role_of
+from reliagof.io.looks import counts_up, holds_measures, levels_in, role_of
 from reliagof.io.numbers import Numbers
 from reliagof.io.options import ColumnName, Options, spell, use
 from reliagof.io.spelling import fold
@@ -55,6 +57,16 @@ class Roles:
     def has(self, *roles: str) -> bool:
         """Whether any of these roles is taken."""
         return any(role in self.used for role in roles)
+
+    @property
+    def clock(self) -> Column:
+        """The column of each row's last time."""
+        return self["time" if "time" in self else "upper"]
+
+    def levels(self, role: str) -> Integers:
+        """A number for each row's group or system, which is 0 if the table has none."""
+        column = self.group if role == "group" else self.used.get(role)
+        return levels_in(column) if column else np.zeros(self.size, np.int64)
 
     def headed(self, *roles: str | None, where: Callable[[Column], bool] = bool) -> list[Column]:
         """The free columns whose header suggests one of `roles` and whose cells pass `where`."""
@@ -144,8 +156,8 @@ class Roles:
 
     def note_use(self) -> None:
         """Note what became of each column."""
-        kept = [("group", self.group)] if self.group else []
-        used = [f"{column} as the {role_name(role)}" for role, column in _in_order([*self.used.items(), *kept])]
+        roles = (self.used | ({"group": self.group} if self.group else {})).items()
+        used = [f"{c} as the {role_name(role)}" for role, c in sorted(roles, key=lambda item: item[1].position)]
         if self.covariates:
             used.append(f"{listing(self.covariates, 12)} as covariates")
         ignored = sorted(self.free + self.dismissed, key=lambda column: column.position)
@@ -166,10 +178,6 @@ def role_name(role: str) -> str:
     if role in {"at_risk", "inspected", "shipped"}:
         return f"number {role.replace('_', ' ')}"
     return {"lower": "lower end", "upper": "upper end", "entry": "age at entry"}.get(role, role.replace("_", " "))
-
-
-def _in_order(used: list[tuple[str, Column]]) -> list[tuple[str, Column]]:
-    return sorted(used, key=lambda item: item[1].position)
 
 
 def _find(columns: list[Column], keyword: str, name: ColumnName) -> Column:

@@ -154,8 +154,7 @@ def _two_lists(roles: Roles, times: list[Column]) -> bool:
 
 def _complementary(roles: Roles) -> list[Column]:
     """Two columns of numbers with unclear headers that take turns, so that each row has one time."""
-    numeric = [column for column in roles.free[:20] if holds_measures(column)]
-    pair = [column for column in numeric if len(column.filled) < len(column.distinct)]
+    pair = [column for column in roles.free[:20] if holds_measures(column) and column.has_gaps]
     turns = len(pair) == 2 and (np.isnan(numbers_in(pair[0])) != np.isnan(numbers_in(pair[1]))).all()
     return pair if turns and not (outcomes(roles, failed=True) and outcomes(roles, failed=False)) else []
 

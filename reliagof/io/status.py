@@ -65,8 +65,8 @@ _LEAVING = re.compile(
     r"\b(?:in (?:use|service|operation|field|betrieb)|en (?:service|servicio|marche|uso)|test (?:end|over|compl|finish)"
     r"|end of|not (?:yet|returned)|taken out|on wing|time[d ]?out)"
     r"|^(?:(?:unit|was) )?(?:active|alive|ok|fine|healthy|ongoing|operati\w+|function\w+|working|removed|withdrawn|sold"
-    r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|truncated|good|normal|live|online)"
-    r"(?:$|,| (?:for|to|at|from|by)\b)"
+    r"|retired|scrapped|decommissioned|lost|stolen|transferred|ended|aborted|truncated|good|normal|live|online"
+    r"|pass|passed)(?:$|,| (?:for|to|at|from|by)\b)"
 )
 _FAILING = re.compile(r"\b(?:fail|broke)")
 _DAMAGED = re.compile(rf"\b(?:{_DAMAGE})")

@@ -146,7 +146,7 @@ def _meaning_of_unfailed(roles: Roles, column: Column) -> str:
     went_on = ("it counts all the units that go on to the next row", use(survivors=column.name))
     left = ("it counts the units that were last seen at this age", use(suspensions=column.name))
     before = ("it includes the row's own failures", use(at_risk=column.name))
-    time = roles["time" if "time" in roles else "upper"]
+    time = roles.clock
     if says(column.header, "leaving"):
         if not counts_down:
             if could_run and later.sum() > _ROWS_THAT_CONVINCE:
@@ -179,7 +179,7 @@ def _numbers_periods(time: Column, previous: Integers) -> bool:
 
 def _claim_total(roles: Roles) -> None:
     """Beside failures alone, look for the size of their shipment; else doubt that they are a list of lifetimes."""
-    column, time = roles["failures"], roles["time" if "time" in roles else "upper"]
+    column, time = roles["failures"], roles.clock
     previous = series(roles)
     for shipped in roles.headed("shipped", where=holds_whole_numbers):
         sizes = numbers_in(shipped)
@@ -240,8 +240,8 @@ def could_be_total(roles: Roles, column: Column) -> bool:
 
 def series(roles: Roles) -> Integers:
     """The row on which each row builds, or -1. Several tests may share a table, if a column tells them apart."""
-    times = numbers_in(roles["time" if "time" in roles else "upper"])
-    groups = levels_in(roles.group) if roles.group else np.zeros(roles.size, np.int64)
+    times = numbers_in(roles.clock)
+    groups = roles.levels("group")
     previous = previous_rows(groups)
     if rises(np.nan_to_num(times, nan=np.inf), previous):
         return previous
@@ -261,7 +261,7 @@ def series(roles: Roles) -> Integers:
 def _require_series(roles: Roles, column: Column, times: Floats) -> Integers:
     previous = series(roles)
     if not (previous >= 0).any():
-        previous = previous_rows(levels_in(roles.group) if roles.group else np.zeros(roles.size, np.int64))
+        previous = previous_rows(roles.levels("group"))
     column.refuse_where(
         (previous >= 0) & (times <= times[previous]),
         "is not later than the row before, on which this row builds. Give each test in order of time",
@@ -299,7 +299,7 @@ def own_failures(roles: Roles, column: Column, failed: NDArray[Any], previous: I
 
 def read_tallies(ends: Observed, roles: Roles, numbers: Numbers) -> Observed:
     """Split each row into its failed and its unfailed units."""
-    time = roles["time" if "time" in roles else "upper"]
+    time = roles.clock
     failed, suspended = (
         numbers.integers(roles[role], optional=True) if role in roles else np.zeros(roles.size, np.int64)
         for role in ("failures", "suspensions")

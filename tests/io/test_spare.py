@@ -286,6 +286,17 @@ def test_what_cannot_well_have_a_role_is_left_in_peace(read, header, cells):
     assert frame.attrs["warnings"] == []
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "advice"),
+    [
+        ("Sample", [58, 51, 40, 22, 6], "--survivors"),
+        ("Item", ["Shaft", "halted", "Seal", "Seal", "halted"], "--status"),
+    ],
+)
+def test_a_label_does_not_clear_what_names_nothing(read, header, cells, advice):
+    assert advice in read(table(Hours=[100, 250, 500, 1000, 2000], **{header: cells})).attrs["warnings"][0]
+
+
 @pytest.mark.parametrize("word", ["no leak", "not cracked", "without wear"])
 def test_damage_that_is_denied_is_survival(read, word):
     content = table(Hours=HOURS, Finding=["Leak" if failed else word for failed in EVENT])

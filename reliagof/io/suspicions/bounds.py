@@ -6,11 +6,10 @@ from reliagof.io.cells import Column, Floats
 from reliagof.io.clock import RIGHT_TRUNCATION
 from reliagof.io.evidence import chance_of_bound
 from reliagof.io.headers import same_unit, says, understand
-from reliagof.io.looks import is_serial, varies_widely
+from reliagof.io.looks import is_serial, previous_rows, varies_widely
 from reliagof.io.options import use
 from reliagof.io.status import is_flag
 from reliagof.io.suspicions.case import Spare, Suspicion
-from reliagof.io.suspicions.systems import previous_events
 
 _UNEXPLAINED, _LABELLED = 0.05, 1e-5
 """The chances below which a bound is believed, without a header against it and with one."""
@@ -28,7 +27,7 @@ def as_entry(spare: Spare) -> Suspicion | None:
         return None
     bar, share = _bar(spare), values.sum() / times.sum()
     if spare.kind == "history":
-        previous = previous_events(roles)[spare.observed.rows]
+        previous = previous_rows(roles.levels("system"))[spare.observed.rows]
         later = (previous >= 0) & (previous < len(times))
         constant = ((values == values[previous * later]) | np.isnan(spare.values))[later].all()
         if not (constant or (values == times[previous * later])[later].mean() > 0.4):

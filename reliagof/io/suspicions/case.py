@@ -93,7 +93,7 @@ class Spare:
         roles, times = self.roles, self.observed.last
         if self.kind != "history" or roles.has("suspensions", "upper", "failures") or not self.observed.failed.all():
             return False
-        systems = levels_in(roles["system"])[self.observed.rows] if "system" in roles else np.zeros(len(times))
+        systems = roles.levels("system")[self.observed.rows]
         fixed = len(set(zip(systems, self.levels, strict=True))) == len(set(systems)) < len(times)
         return fixed and bool((self.values >= times).all() and (times > 0.5 * self.values).any())
 

@@ -5,19 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from reliagof.io.cells import Integers
 from reliagof.io.headers import says
-from reliagof.io.looks import holds_measures, levels_in, numbers_in, previous_rows, role_of
+from reliagof.io.looks import holds_measures, numbers_in, previous_rows, role_of
 from reliagof.io.options import spell
-from reliagof.io.roles import Roles
 from reliagof.io.status import codes
 from reliagof.io.suspicions.case import LABELS, Spare, Suspicion
 from reliagof.io.tallies import TALLIES
-
-
-def previous_events(roles: Roles) -> Integers:
-    """For each row of a log, the same system's row before it, or -1."""
-    return previous_rows(levels_in(roles["system"]) if "system" in roles else np.zeros(roles.size, np.int64))
 
 
 def as_system(spare: Spare) -> Suspicion | None:
@@ -90,7 +83,7 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
 def _repeats_names(spare: Spare) -> bool:
     column, roles = spare.column, spare.roles
     whole = len(spare.observed.rows) == roles.size and "system" not in roles
-    return whole and len(column.filled) == len(column.distinct) < roles.size
+    return whole and not column.has_gaps and len(column.distinct) < roles.size
 
 
 def _order(spare: Spare) -> tuple[bool, bool]:

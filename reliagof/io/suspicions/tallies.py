@@ -12,11 +12,11 @@ from reliagof.io.looks import (
     names_each_row,
     numbers_in,
     numbers_rows,
+    previous_rows,
     varies_widely,
 )
 from reliagof.io.options import SIZES, spell, use
 from reliagof.io.suspicions.case import COUNTING, Spare, Suspicion
-from reliagof.io.suspicions.systems import previous_events
 from reliagof.io.tallies import TALLIES, could_be_total
 
 _WHOLE = "holds whole numbers"
@@ -27,12 +27,13 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     column, roles, observed = spare.column, spare.roles, spare.observed
     if "quantity" in roles or (roles.has(*TALLIES) and "end_date" not in roles) or says(column.header, "date"):
         return None
-    if not ((holds_whole_numbers(column) and not numbers_rows(column)) or (spare.counting and counts_up(column))):
+    named = numbers_rows(column) or (names_each_row(column) and np.isnan(spare.values).any())
+    if not ((holds_whole_numbers(column) and not named) or (spare.counting and counts_up(column))):
         return None
     values = np.nan_to_num(spare.values, nan=1.0)
     distinct, repeats = np.unique(values, return_counts=True)
     ones, failed, unfailed = (values == 1).mean(), values[observed.failed], values[~observed.failed]
-    if distinct[-1] < 2 or (np.isnan(spare.values).any() and (spare.role == "descriptive" or names_each_row(column))):
+    if distinct[-1] < 2 or (spare.role == "descriptive" and np.isnan(spare.values).any()):
         return None
 
     unordered = (np.diff(values) < 0).any() and (np.diff(values) > 0).any()
@@ -49,16 +50,14 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     probable = spare.counting or (not numbers_groups and ((excess >= 4 and not planned) or (merged and sparse)))
     # Counts that run 0, 1, 2, ... are the classes of a frequency table.
     probable = probable or (spare.kind == "counts" and is_serial(roles["count"]))
-    possible = (ones > 0.2 and excess >= (3 if planned else 1.5) and unordered) or (ones >= 0.55 and len(values) > 7)
+    possible = ones > 0.2 and excess >= (3 if planned else 1.5) and unordered
     if spare.unexplained:
         probable = probable or tabulated or (merged and (sparse or (ones > 0 and not numbers_groups)))
     if spare.unproven:
-        # Crowds do not fail together at each of many odd times: such numbers are serials, years or prices.
-        crowds = len(failed) > 7 and (failed.min() >= 100 or len(distinct) == len(values) > 11)
-        # Numbers of units scatter, where a hardness or a diameter keeps close to its nominal value.
-        crowds = (crowds and not rounded) or (len(values) > 5 and not varies_widely(values))
-        possible = possible or ones > 0 or not (planned or crowds)
-    if spare.role is not None and (spare.role in {"identifier", "system"} or says(column.header, "sample")):
+        # Crowds do not fail together at each of many odd times, and numbers of units scatter as a diameter does not.
+        crowds = len(failed) > 7 and not rounded and (failed.min() >= 100 or len(distinct) == len(values) > 11)
+        possible = possible or ones > 0 or not (planned or crowds or (len(values) > 7 and not varies_widely(values)))
+    if spare.role in {"identifier", "system"} or (spare.role and says(column.header, "sample")):
         # A number that names each unit neither repeats nor keeps step with the inspections.
         belied = spare.role != "descriptive" and merged and unordered and repeats.max() > 1
         probable = probable or (belied and tabulated and len(values) > 5)
@@ -118,7 +117,7 @@ def as_period_count(spare: Spare) -> Suspicion | None:
     column, roles, times = spare.column, spare.roles, spare.observed.last
     if roles.has("quantity", "failures") or not holds_whole_numbers(column) or says(column.header, "date"):
         return None
-    values, previous = numbers_in(column), previous_events(roles)
+    values, previous = numbers_in(column), previous_rows(roles.levels("system"))
     steps = values - np.where(previous >= 0, values[previous], 0)
     # The numbers of events rise by one or stay, and what describes a system stays.
     if np.isin(steps, (0, 1)).all() or ((previous >= 0).any() and not steps[previous >= 0].any()) or is_serial(column):

@@ -5,7 +5,7 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from reliagof.io.cells import Column, listing, show
+from reliagof.io.cells import listing, show
 from reliagof.io.dates import holds_dates
 from reliagof.io.headers import says, understand
 from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, names_each_row, numbers_in
@@ -71,7 +71,7 @@ def as_status(spare: Spare) -> Suspicion | None:
     if cell is None and not _could_hide_survivors(spare):
         return None
     times = spare.observed.last
-    if _has_gaps(column) and (spare.values > 0.5 * times).any() and not (spare.values > times).any():
+    if column.has_gaps and (spare.values > 0.5 * times).any() and not (spare.values > times).any():
         action = "copy each into the column of times, and add a column of statuses"
         if (spare.values < times).any():
             return Suspicion(
@@ -111,10 +111,6 @@ def _has_numbers_of_failures(spare: Spare) -> bool:
     return both or (roles.has("failures", "survivors") and (holds_measures(spare.column) or spare.kind == "history"))
 
 
-def _has_gaps(column: Column) -> bool:
-    return len(column.filled) < len(column.distinct)
-
-
 def _words(spare: Spare) -> list[str]:
     """The cells that may say what happened. Codes such as B12, N410DL or Line 3 name things."""
     return [cell for cell in spare.column.filled if not re.search(r"\d$|^\S*\d\S*$", cell)]
@@ -125,8 +121,10 @@ def _survivor_in_words(spare: Spare) -> str | None:
         if speaks_of_survival(cell, loosely=spare.role not in LABELS) or (spare.role, cell.lower()) == ("mode", "none"):
             return cell
     # Where failed units are listed by the place to which they went, the others are still in theirs.
-    gone = set(filter(is_place_of_failures, _words(spare))) if spare.kind == "lifetimes" else set()
-    return next((cell for cell in spare.column.filled if gone and not (cell in gone or speaks_of_damage(cell))), None)
+    gone = set(filter(is_place_of_failures, _words(spare)))
+    if spare.kind != "lifetimes" or spare.column.has_gaps or not gone:
+        return None
+    return next((cell for cell in spare.column.filled if not (cell in gone or speaks_of_damage(cell))), None)
 
 
 def _survivor_of_a_stopped_test(spare: Spare) -> str | None:
@@ -150,12 +148,11 @@ def _sign_of_a_status(spare: Spare) -> str | None:
     if (failures or (role == "mode" and not lists_failures)) and len(failures) < len(column.distinct):
         return next(cell for cell in column.distinct if cell not in failures)
     found = codes(column) if len(column.distinct) < 20 else set()
-    gaps, unknown = _has_gaps(column), role in {None, "type"}
-    ends_dates = holds_dates(column) and any(holds_dates(other) and not _has_gaps(other) for other in spare.roles.free)
+    gaps, unknown = column.has_gaps, role in {None, "type"}
+    ends_dates = holds_dates(column) and any(holds_dates(other) and not other.has_gaps for other in spare.roles.free)
     signs = (
         role == "status" and not (holds_whole_numbers(column) and len(found) > 4),
         is_flag(column) and found != {"1"},
-        found & {"pass", "passed", "good"},
         "f" in found and found & {"s", "c", "r"} and not {"d", "e"} < found,
         gaps and (role in {"mode", "end_date", "cutoff_date"} or ends_dates or (found and max(map(len, found)) < 3)),
         role in {"mode", "type"} and "0" in found,
@@ -171,7 +168,7 @@ def _could_hide_survivors(spare: Spare) -> bool:
     column = spare.column
     if spare.roles.has("status", "failures") or not spare.observed.failed.all() or len(column.distinct) == 1:
         return False
-    if _has_gaps(column) and spare.kind == "lifetimes":
+    if column.has_gaps and spare.kind == "lifetimes":
         return True
     if holds_measures(column):
         return is_flag(column) and "0" in codes(column)
