@@ -106,7 +106,7 @@ def _usual_formula(data: Any, is_grouped: bool) -> str:
 def _condition(text: str, data: Any) -> tuple[str, float | str]:
     header, sign, value = (part.strip() for part in text.rpartition("="))
     if not sign or header not in data:
-        raise ValueError(f"--use takes COLUMN=VALUE, for the columns of the formula; got {text!r}.")
+        raise ValueError(f"--use takes COLUMN=VALUE for each column of the formula, with spaces between; got {text!r}.")
     try:
         return header, float(value) if data[header].dtype.kind in "iuf" else value
     except ValueError:

@@ -172,13 +172,22 @@ def _types(log: pd.DataFrame, roles: Roles) -> Any:
         spells="entry" in roles,
         surpyval=roles.from_surpyval,
     )
-    if not ("entry" in roles or any(code(cell) in _WATCHING for cell in compress(column.cells, types == NEW))):
+    in_spells = "entry" in roles or any(code(cell) in _WATCHING for cell in compress(column.cells, types == NEW))
+    if not in_spells and (twice := np.isin(types, [END, NEW]) & log[["key"]].assign(type=types).duplicated()).any():
         column.refuse_where(
-            np.isin(types, [END, NEW]) & log[["key"]].assign(type=types).duplicated(),
-            f"comes twice for one system. Name the column of systems with {spell('system')}, "
+            twice,
+            f"comes twice for one system. Name the column of systems with {spell('system', _owner(roles, types))}, "
             f"or preventive work with {spell('preventive')}",
         )
     return types
+
+
+def _owner(roles: Roles, types: Any) -> str | int | None:
+    """The name of the only spare column that gives each of its values one end of observation, as systems have."""
+    fitting = [
+        column for column in roles.free if sorted(compress(column.cells, types == END)) == sorted(column.distinct)
+    ]
+    return fitting[0].name if len(fitting) == 1 else None
 
 
 def _systems(column: Column, notes: list[str]) -> list[str]:

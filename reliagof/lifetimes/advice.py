@@ -29,8 +29,8 @@ def _little_power(lifetimes: Lifetimes) -> str:
     count = lifetimes.n_failures
     failures = "no failure" if count == 0 else f"only {count} failure{'s' * (count > 1)}"
     return (
-        f"With {failures}, the test can detect little: it has low power against all but a gross misfit, so not "
-        "rejecting is weak support for the model."
+        f"With {failures}, the test can detect little: it has low power against all but a gross misfit. A "
+        "rejection stands, but not rejecting is weak support for the model."
     )
 
 

@@ -105,5 +105,8 @@ def _columns(data: Any) -> dict[str, Any]:
         data = data.rename(columns={"time": "count"})
     columns = named_columns(data, ("count", "event", "quantity"))
     if "count" not in columns:
-        raise ValueError(f"The table needs a column named count; it has {list(data.columns)}.")
+        raise ValueError(
+            f"The table needs a column named count; it has {list(data.columns)}. "
+            "For a file of counts, use read(FILE, kind='counts')."
+        )
     return columns

@@ -73,6 +73,19 @@ def test_bad_flags_are_refused(run, flags, message):
 
 
 @pytest.mark.parametrize(
+    ("use", "message"),
+    [
+        ("Temp=55", "a value for each of ['Temp', 'Volts'], not just for ['Temp']"),
+        ("Temp=55,Volts=5", "spaces between"),
+    ],
+)
+def test_conditions_of_use_say_how_to_give_two_stresses(run, tmp_path, use, message):
+    rows = [f"{100 + 37 * k},{(85, 125)[k % 2]},{(10, 20, 30)[k % 3]}" for k in range(12)]
+    (path := tmp_path / "two.csv").write_text("\n".join(["Hours,Temp,Volts", *rows]))
+    assert message in run(path, "--formula", "arrhenius(Temp) + np.log(Volts)", "--use", use)
+
+
+@pytest.mark.parametrize(
     ("header", "term"),
     [
         ("Temp (°C)", "arrhenius(Q('Temp (°C)'))"),

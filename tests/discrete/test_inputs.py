@@ -19,6 +19,7 @@ from reliagof import (
     NegativeBinomialGOF,
     PoissonGOF,
     PowerSeriesGOF,
+    read,
 )
 from reliagof.cli import main
 
@@ -205,3 +206,10 @@ def test_sub_commands_refuse_in_one_line(command, cause, tmp_path, capsys):
     assert main([command, str(path)]) == 2
     [line] = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_a_file_of_counts_read_as_lifetimes_is_told_the_remedy(tmp_path):
+    (path := tmp_path / "relays.csv").write_text("Operations,Status\n3,failed\n8,failed\n5,failed\n9,running\n")
+    with pytest.warns(GOFWarning, match="not used"), pytest.raises(ValueError, match=r"read\(FILE, kind='counts'\)"):
+        GeometricGOF().fit(read(path))
+    assert GeometricGOF().fit(read(path, kind="counts")).params_["p"] == pytest.approx(3 / 25)

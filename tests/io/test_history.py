@@ -85,6 +85,7 @@ def test_encodings(read):
         ("Installed,Date,Type\n2024-01-01,2024-02-01,CM\n2024-01-02,2024-03-01,CM\n", {}, "Line 3.*another row"),
         ("time,type\n10,CM\n", {"cutoff": "2024-01-01"}, "not a date"),
         ("time,type\n5,CM\n10,END\n20,END\n", {}, "Line 4.*twice.*--system"),
+        ("Loco,Crew,time,type\n8,x,5,CM\n8,y,10,END\n9,y,20,END\n", {}, "Line 4.*twice.*--system Loco"),
         ("time,type\n10,CM\n20,Overhaul\n", {}, "not a known status.*--preventive"),
         ("Site,time,type\nN,10,CM\nS,20,CM\nN,30,PM\n", {}, "could be the system"),
         ("Part,time,type\nseal,10,CM\nfan,20,CM\nseal,30,PM\n", {}, "could be the system"),

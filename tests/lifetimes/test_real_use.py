@@ -30,6 +30,12 @@ def test_a_dozen_failures_get_a_note_and_fifty_nothing():
     assert few.warnings == many.warnings == many.notes == ()
 
 
+def test_the_note_on_few_failures_casts_no_doubt_on_a_rejection():
+    result = ExponentialGOF(**QUICK).fit(100 + np.sqrt(np.arange(2, 14))).test()
+    assert result.reject
+    assert any("A rejection stands" in note for note in result.notes)
+
+
 @pytest.mark.parametrize(("law", "rejected"), [(observe.weibull(2), False), (lambda r, n: r.gamma(3, 0.3, n), True)])
 def test_130_000_values_in_27_bins(law, rejected):
     result = WeibullGOF(**QUICK).fit(observe.binned(law, 130_000, 27)).test()

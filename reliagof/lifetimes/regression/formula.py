@@ -59,7 +59,10 @@ def checked_covariates(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFram
     columns: dict[str, Any] = {}
     for name in names:
         if name not in table:
-            raise ValueError(f"The covariate {name!r} is missing: the columns are {list(table.columns)}.")
+            raise ValueError(
+                f"The covariate {name!r} is missing: give a value for each of {list(names)}, "
+                f"not just for {list(table.columns)}."
+            )
         column, what = table[name].infer_objects(), f"The covariate {name!r}"
         if column.dtype.kind in "iufmMc":
             refuse_non_finite(values := as_numbers(column, what), what)
