@@ -1,8 +1,9 @@
 """The base of every estimator."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from types import MethodType
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -36,6 +37,16 @@ _SETTINGS = {
 }
 
 
+class _class_or_instance_method:
+    """A class method that is given the estimator if it is called on one, whose arguments may change the answer."""
+
+    def __init__(self, function: Callable[[Any], pd.DataFrame]) -> None:
+        self._function = function
+
+    def __get__(self, instance: object, owner: type) -> Callable[[], pd.DataFrame]:
+        return MethodType(self._function, owner if instance is None else instance)
+
+
 class BaseGOF(Refittable):
     """A model that can be fitted and tested.
 
@@ -62,10 +73,10 @@ class BaseGOF(Refittable):
         self.random_state = random_state
         self.verbose = verbose
 
-    @classmethod
-    def available_statistics(cls) -> pd.DataFrame:
+    @_class_or_instance_method
+    def available_statistics(self) -> pd.DataFrame:
         """The tests of this family: `label`, `description`, `side`, `options` and the `data` that they suit."""
-        return pd.DataFrame(cls._catalog.table())
+        return pd.DataFrame(self._catalog.table())
 
     @property
     def params_(self) -> pd.Series:

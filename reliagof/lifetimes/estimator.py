@@ -19,7 +19,14 @@ from reliagof.lifetimes.rounding import Recording, hypothesize
 from reliagof.lifetimes.statistics import general_catalog
 from reliagof.lifetimes.tables import Tables
 from reliagof.samples.columns import as_table, column_doubts
-from reliagof.samples.lifetimes import Lifetimes, as_lifetimes, event_flags
+from reliagof.samples.lifetimes import (
+    InstantFailureError,
+    Lifetimes,
+    as_lifetimes,
+    event_flags,
+    lifetime_rows,
+    refuse_instant_failures,
+)
 
 RESOLUTION = NONE | number(0, closed=True)
 ROUNDING = NONE | one_of("up", "down", "nearest")
@@ -81,7 +88,11 @@ class LifetimeGOF(BaseGOF):
         self._forget()
         X = as_table(X)
         event = event_flags(X, y, event)
-        hypothesis = self._hypothesize(as_lifetimes(X, event, entry))
+        try:
+            hypothesis = self._hypothesize(as_lifetimes(X, event, entry))
+        except InstantFailureError:  # Only the fit shows whether rounding explains them, and it has lost the rows.
+            refuse_instant_failures(lifetime_rows(X, event, entry), name_rows=True)
+            raise
         self._given_apart = tuple(name for name, value in (("event", event), ("entry", entry)) if value is not None)
         return self._adopt(hypothesis, X, column_doubts(X, event))
 

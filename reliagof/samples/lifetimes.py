@@ -189,18 +189,22 @@ def event_flags(data: Any, y: Any, event: Any) -> Any:
     return None
 
 
-def refuse_instant_failures(lifetimes: Lifetimes) -> None:
+class InstantFailureError(ValueError):
     """A failure at age 0, or at the age of entry, has no chance under any law."""
-    if not lifetimes.has_instant_failures:
+
+
+def refuse_instant_failures(lifetimes: Lifetimes, *, name_rows: bool = False) -> None:
+    """With `name_rows`, the rows are in their user's order."""
+    if not (instant := lifetimes.upper <= lifetimes.entries).any():
         return
+    problem = "entry must come before the time, but some units failed at their entry"
     advice = "If times were rounded, give their step as resolution."
-    if zeros := lifetimes.quantity[lifetimes.upper == 0].sum():
-        raise ValueError(
-            f"Times must be positive, but some are zero: {zeros:,} of the failures. {advice} If those units were "
-            "dead on arrival, leave them out."
-        )
-    ages = lifetimes.upper[lifetimes.upper <= lifetimes.entries]
-    raise ValueError(f"entry must come before the time, but a unit failed at its entry, {ages[0]:g}. {advice}")
+    if (zeros := lifetimes.upper == 0).any():
+        problem, instant = "Times must be positive, but some are zero", zeros
+        advice += " If those units were dead on arrival, leave them out."
+    if name_rows:
+        refuse_rows(instant & (lifetimes.quantity > 0), lifetimes.upper, problem, advice)
+    raise InstantFailureError(f"{problem}: {lifetimes.quantity[instant].sum():,} of the failures. {advice}")
 
 
 def _refuse_shuffled(columns: dict[str, Any]) -> None:

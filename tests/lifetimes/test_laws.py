@@ -46,7 +46,7 @@ def test_fits_are_the_maximum_of_scipys_likelihood(name, scheme):
         assert log_likelihood(other, table) < model.llf_
 
 
-@pytest.mark.parametrize("scheme", [observe.complete, observe.random, observe.interval, observe.late_window])
+@pytest.mark.parametrize("scheme", [observe.complete, observe.random, observe.interval, observe.late_retired])
 @pytest.mark.parametrize("name", TWO_PARAMETERS)
 def test_quantile_limits_are_where_the_profile_likelihood_has_fallen(name, scheme):
     table = observe.sample(scheme, TRUTHS[name], seed=4)
