@@ -21,7 +21,7 @@ ON_STEPS = (
 _WITNESSES = (Exponential(), Weibull(), Lognormal(), LogLogistic(), Normal())
 
 
-def steps_of(own: LifetimeHypothesis) -> Sequence[Lifetimes]:
+def steps_of(own: LifetimeHypothesis) -> list[Lifetimes]:
     """If the law was fitted to the times as written, but has to be tested on steps: those of each direction."""
     is_recast = own.lifetimes.exact.any() and any(reading.kind != own.kind for reading in own.readings_for(True))
     return own.recording.open_directions(own) if own.recording and is_recast else []

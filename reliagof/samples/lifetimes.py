@@ -160,7 +160,7 @@ def lifetime_rows(data: Any, event: Any = None, entry: Any = None) -> Lifetimes:
     columns |= {name: values for name, values in (("event", event), ("entry", entry)) if values is not None}
     _refuse_shuffled(columns)
     if isinstance(entry, Real):  # One age for all, as after a burn-in.
-        columns["entry"] = np.full(np.shape(columns.get("time", columns.get("lower")))[:1], entry)
+        columns["entry"] = np.full(np.shape(columns["time" if "time" in columns else "lower"])[:1], entry)
     numbers = {name: as_numbers(values, name, flags=name == "event") for name, values in columns.items()}
     lengths = {name: len(values) for name, values in numbers.items()}
     if len(set(lengths.values())) > 1:
