@@ -44,6 +44,10 @@ class Uniforms:
         half_step = 0.5 / self.n
         return half_step - self.deviations.min(axis=1), half_step + self.deviations.max(axis=1)
 
+    def tail_logs(self, weights: FloatArray) -> FloatArray:
+        """Minus the sum of ln(u) with these weights, and of ln(1 - u) with 2 less them."""
+        return row_dot(self.hazards, 2 - weights) - row_dot(self.log_u, weights)
+
     @property
     def window(self) -> tuple[FloatArray | float, FloatArray | float]:
         """The part of (0, 1) over which the empirical function is known."""
@@ -53,6 +57,16 @@ class Uniforms:
     def levels(self) -> tuple[float, float]:
         """The empirical function's values at the ends of the window."""
         return self.n_left / self.n, (self.n - self.n_right) / self.n
+
+
+class PlainUniforms(Uniforms):
+    """A complete sample with no value so near 0 or 1 that digits are lost."""
+
+    def tail_logs(self, weights: FloatArray) -> FloatArray:
+        """Opposite ranks share a weight, and so a logarithm."""
+        products = 1 - self.u[:, ::-1]
+        products *= self.u
+        return -row_dot(np.log(products, out=products), weights)
 
 
 class HazardUniforms(Uniforms):
@@ -118,13 +132,11 @@ def watson(sample: Uniforms) -> FloatArray:
 def anderson_darling(sample: Uniforms) -> FloatArray:
     """n times the integral of the squared gap over u (1 - u)."""
     (low, high), (p, q), n = sample.window, sample.levels, sample.n
-    log_u, hazards = sample.log_u, sample.hazards
-    weights = (2 * sample.ranks - 1) / n
-    distance = row_dot(hazards, 2 - weights) - row_dot(log_u, weights) - n * (high - low)
+    distance = sample.tail_logs((2 * sample.ranks - 1) / n) - n * (high - low)
     if sample.n_right:
-        distance += n * (q**2 * log_u[:, -1] + (1 - q) ** 2 * hazards[:, -1])
+        distance += n * (q**2 * sample.log_u[:, -1] + (1 - q) ** 2 * sample.hazards[:, -1])
     if sample.n_left:
-        distance -= n * (p**2 * log_u[:, 0] + (1 - p) ** 2 * hazards[:, 0])
+        distance -= n * (p**2 * sample.log_u[:, 0] + (1 - p) ** 2 * sample.hazards[:, 0])
     return distance
 
 

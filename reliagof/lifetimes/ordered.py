@@ -7,7 +7,7 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray, lazy, row_mean, skewness_and_kurtosis
 from reliagof.core.catalog import TestSpec
-from reliagof.core.edf import HazardUniforms
+from reliagof.core.edf import HazardUniforms, PlainUniforms, Uniforms
 from reliagof.core.hypothesis import NullRequest
 from reliagof.core.orderstats import sorted_exponentials
 from reliagof.core.sampler import Sampler
@@ -50,7 +50,9 @@ class OrderedBatch:
         return np.exp(self.log_hazards)
 
     @lazy
-    def uniforms(self) -> HazardUniforms:
+    def uniforms(self) -> Uniforms:
+        if self.n == self.x.shape[1] and (shares := self.law.plain_shares(self.x, *columns(self.points))) is not None:
+            return PlainUniforms(shares)
         return HazardUniforms(self.values, log_hazards=self.log_hazards, n_left=self.n_left, n_right=self.n_right)
 
     @lazy

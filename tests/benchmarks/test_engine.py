@@ -37,7 +37,7 @@ HOT_PATHS = {
     "Poisson ad, n = 50": (PoissonGOF("ad"), RNG.poisson(10, 50), 50, 1, 24),
     f"power-law process ad, {FAILURES} failures": (NHPPGOF("ad"), HISTORY, FAILURES, 1, 5),
     f"ARA1-LLP ad, {FAILURES} failures": (ARA1LLPGOF("ad", condition="counts"), HISTORY, FAILURES, 1, 17),
-    f"virtual-age ad, {FAILURES} failures": (VirtualAgeGOF("ad"), HISTORY, FAILURES, 2, 540),
+    f"virtual-age ad, {FAILURES} failures": (VirtualAgeGOF("ad"), HISTORY, FAILURES, 2, 180),
 }
 
 

@@ -58,4 +58,4 @@ def test_memory_of_a_large_sample(bench):
     model, reports = ExponentialGOF(n_resamples=9).fit(lifetimes(100_000)), []
     peak = bench.megabytes(lambda: reports.append(model.test_all(["auto", *FITTED_LABELS])))
     assert not reports[0].skipped
-    bench.record("exponential, every label, n = 100,000: peak MB", peak, at_most=500)
+    bench.record("exponential, every label, n = 100,000: peak MB", peak, at_most=bench.allocated_mb)

@@ -43,7 +43,7 @@ def plain_gibbs(offsets, widths, b, n_resamples, rng):
 
 
 def test_against_a_plain_gibbs_loop(bench):
-    data, model, share, values = one_system(100), ARA1LLPGOF(random_state=0), 11, []
+    data, model, share, values = one_system(100), ARA1LLPGOF("ad(transform=segment)", random_state=0), 11, []
     ours = bench.seconds(lambda: model.fit(data).test())
     segments, b = model._fitted._tested, model._fitted._b
     arguments = segments.offsets, segments.widths[segments.homes], b, 9999 // share, np.random.default_rng(0)

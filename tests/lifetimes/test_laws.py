@@ -93,6 +93,14 @@ def test_shapiro_wilk_is_scipys(n):
         assert result.pvalue == pytest.approx(theirs.pvalue, abs=0.05)
 
 
+@pytest.mark.parametrize("outlier", [0, 4, 60])
+def test_the_normal_anderson_darling_statistic_keeps_its_digits_with_or_without_an_outlier(outlier):
+    times = 100 + np.sort(np.append(np.random.default_rng(0).normal(size=199), outlier))
+    law, weights = stats.norm(times.mean(), times.std()), 2 * np.arange(200) + 1
+    plain = -200 - np.mean(weights * (law.logcdf(times) + law.logsf(times[::-1])))
+    assert NormalGOF("ad", n_resamples=19).fit(times).test().statistic == pytest.approx(plain, rel=1e-9)
+
+
 @pytest.mark.parametrize("shape", [0.2, 3, 40])
 def test_the_generalized_gamma_score_follows_its_formula(shape):
     times = np.random.default_rng(1).gamma(shape, size=40)

@@ -54,6 +54,10 @@ class Law(ABC):
         """Independent values of x."""
         return self.inverse(np.log(rng.standard_exponential(shape)), *point)
 
+    def plain_shares(self, x: FloatArray, *point: Any) -> FloatArray | None:
+        """The distribution function at sorted rows of x, if that is quicker than ln H and neither tail loses digits."""
+        return None
+
     def estimates(self, point: Sequence[float], clock: Clock) -> dict[str, float]:
         """The parameters as users know them."""
         return {"scale": clock.times(-point[0] / point[1]), "shape": point[1]}

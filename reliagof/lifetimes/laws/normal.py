@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from reliagof.core.arrays import FloatArray, row_dot
 from reliagof.lifetimes.clocks import Clock, LinearClock
@@ -31,7 +31,13 @@ class Lognormal(LocationScale):
         return -0.5 * z * z - HALF_LOG_TWO_PI, -z, 1.0
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, int], *point: Any) -> FloatArray:
-        return (rng.standard_normal(shape) - point[0]) / point[1]
+        values = rng.standard_normal(shape)
+        return values if point == (0, 1) else (values - point[0]) / point[1]
+
+    def plain_shares(self, x: FloatArray, *point: Any) -> FloatArray | None:
+        z = point[1] * x
+        z += point[0]
+        return ndtr(z, out=z) if z[:, 0].min() > -30 and z[:, -1].max() < 5 else None
 
     def estimates(self, point: Sequence[float], clock: Clock) -> dict[str, float]:
         return {"scale": clock.times(-point[0] / point[1]), "sigma": 1 / point[1]}
@@ -47,9 +53,13 @@ class Lognormal(LocationScale):
     def solve(self, tables: Tables, guess: FloatArray | None) -> FloatArray | None:
         if tables.widths is not None or tables.suspended.any():
             return None
-        n = tables.n_failures
-        mean = row_dot(tables.failed, tables.ends) / n
-        slope = np.sqrt(n / row_dot(tables.failed, np.square(tables.ends - mean[:, None])))
+        # Order statistics share one row of weights, with which the sums are much faster.
+        shared = tables.failed.strides[0] == 0
+        weights = tables.failed[0].copy() if shared else tables.failed
+        n = weights.sum(axis=-1)
+        mean = row_dot(tables.ends, weights) / n
+        gaps = tables.ends - mean[:, None]
+        slope = np.sqrt(n / row_dot(np.square(gaps, out=gaps), weights))
         return np.column_stack([-slope * mean, slope])
 
 
