@@ -21,7 +21,7 @@ HISTORY = simulate_virtual_age(
 FAILURES = int((HISTORY["type"] == "CM").sum())
 # The estimator, its data, the values in a replicate, and the pairs of a log and an exponential that each value needs:
 # one for the statistic, and one more if the fit is not in closed form. Last, the most that it may cost over its
-# floor: about half as much again as docs/speed.md shows.
+# floor: about half as much again as on a processor with vector logarithms, where the floor is lowest.
 HOT_PATHS = {
     "Weibull ad, n = 50": (WeibullGOF("ad"), LIVES[:50], 50, 2, 7),
     "Weibull ad, n = 500": (WeibullGOF("ad"), LIVES, 500, 2, 6),
