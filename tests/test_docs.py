@@ -63,7 +63,9 @@ def test_the_catalogue_is_up_to_date():
 
 
 def test_the_readme_tests_as_ci_does():
-    (command,) = re.findall(r"^.*/bin/tox$", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+    (command,) = re.findall(
+        r"^.*/bin/tox run-parallel$", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE
+    )
     assert command in (ROOT / ".ci" / "run").read_text()
 
 

@@ -35,7 +35,7 @@ PAST_A_LIMIT = {
     "CalibrationGOF().fit(endless)": "10,000,000",
     "ExponentialGOF().fit({'time': x, 'quantity': [10**9] * 4})": "10,000,000",
     "PoissonGOF().fit({'count': x, 'quantity': [10**9] * 4})": "10,000,000",
-    "WeibullGOF('ad').fit({'time': x, 'event': [1, 0, 1, 1], 'quantity': [10**9] * 4}).test()": "1,000,000",
+    "WeibullGOF('ad', resolution=0).fit(dict(time=x, event=[1, 0, 1, 1], quantity=[10**9] * 4)).test()": "1,000,000",
     "NHPPGOF().fit({'time': np.ones(10**5), 'system': np.arange(10**5)}, pm_times=np.ones(10**5))": "1,000,000",
     "repairable.simulate_nhpp({'rate': 1e12}, end=1)": "1,000,000",
     "WeibullGOF(n_resamples=10**11).fit(x)": "10,000,000",
