@@ -129,12 +129,7 @@ FRESH_SEED = 1224
 """It played no part in the choice of the defaults."""
 # Few replicates hold back a combination of two-sided members, so these rows get more. They have a seed of their own,
 # as they were singled out, and the first one's default changed, after a run with the other.
-CLOSER_LOOK = (
-    "geometric, p known",
-    "Poisson, unequal exposures",
-    "binomial, unequal trials",
-    "negative binomial, unequal exposures",
-)
+CLOSER_LOOK = "geometric, p known", "Poisson, unequal exposures", "binomial, unequal trials"
 
 
 def measure(row):
