@@ -1,17 +1,19 @@
 """Evaluates statistics on null samples, block by block. It knows nothing of any distribution."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray
+from reliagof.core.arrays import FloatArray, IntArray
 from reliagof.core.cache import NULL_CACHE
 from reliagof.core.combination import Columns
-from reliagof.core.parallel import Verbose, run_jobs
+from reliagof.core.hypothesis import Rereader
+from reliagof.core.parallel import Verbose, map_jobs, run_jobs
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.seeds import Stream, generator
-from reliagof.core.statistic import BoundStatistic
+from reliagof.core.statistic import Batch, BoundStatistic
 
 BLOCK_VALUES = 32_768
 MAX_RESAMPLES = 10_000_000
@@ -57,6 +59,23 @@ def null_values(source: Sampler | Enumeration, statistics: Iterable[BoundStatist
     return columns
 
 
+def reread_values(
+    source: Sampler,
+    rows: IntArray,
+    rereaders: Sequence[Rereader],
+    statistics: Sequence[BoundStatistic],
+    settings: Settings,
+) -> list[Columns]:
+    """The statistics of these sorted rows of `null_values`, as each rereader takes them. Their blocks are redrawn."""
+    size = block_rows(source.width)
+    block = _Block(source, list(statistics), size, settings.n_resamples, settings.seed, settings.look)
+    parts = np.split(rows, np.flatnonzero(np.diff(rows // size)) + 1) if len(rows) else []
+    job = partial(block.reread, rereaders)
+    found = map_jobs(job, parts, n_jobs=settings.n_jobs, progress="Rereading", verbose=settings.verbose)
+    values = np.concatenate([np.empty((len(rereaders), len(statistics), 0)), *found], axis=2)
+    return [dict(zip(statistics, each, strict=True)) for each in values]
+
+
 def _evaluate(
     source: Sampler | Enumeration, statistics: list[BoundStatistic], size: int, settings: Settings
 ) -> FloatArray:
@@ -82,11 +101,20 @@ class _Block:
     look: int | None
 
     def __call__(self, number: int) -> FloatArray:
+        return self._values(self._batch(number))
+
+    def reread(self, rereaders: Sequence[Rereader], rows: IntArray) -> FloatArray:
+        """For rows of the whole run that lie in one block."""
+        batch = self._batch(int(rows[0]) // self.rows)
+        return np.stack([self._values(rereader(batch, rows % self.rows)) for rereader in rereaders])
+
+    def _batch(self, number: int) -> Batch:
         start = number * self.rows
         stop = min(start + self.rows, self.size)
         if isinstance(self.source, Enumeration):
-            batch = self.source.take(slice(start, stop))
-        else:
-            stream, position = (Stream.REPLICATES, ()) if self.look is None else (Stream.LOOKS, (self.look,))
-            batch = self.source.draw(generator(self.seed, stream, *position, number), stop - start)
+            return self.source.take(slice(start, stop))
+        stream, position = (Stream.REPLICATES, ()) if self.look is None else (Stream.LOOKS, (self.look,))
+        return self.source.draw(generator(self.seed, stream, *position, number), stop - start)
+
+    def _values(self, batch: Batch) -> FloatArray:
         return np.stack([statistic(batch) for statistic in self.statistics])

@@ -11,6 +11,7 @@ import numpy as np
 from reliagof.core.combination import Calibrated, Test
 from reliagof.core.engine import Settings, null_values
 from reliagof.core.hypothesis import Hypothesis
+from reliagof.core.joint import LEAST_SHARE, can_join, joint_pvalue
 from reliagof.core.result import GOFResult
 from reliagof.core.stopping import LOOKS
 from reliagof.core.trial import Simulate, Trial
@@ -75,7 +76,7 @@ class Hearing:
                 refusals.append(error)
         if not places:
             raise refusals[0]
-        self._cases.append(_Case(readings, places))
+        self._cases.append(_Case(readings, places, test.automatic))
 
     def run(
         self, simulate: Simulate = null_values, strictest: float | None = None, *, diagnose: bool = True
@@ -114,13 +115,18 @@ class Hearing:
             # A glance at each reading puts the likely winner first, and bounds the p-values of the others.
             queue = [(trial.glance(simulate)[place], trial, place) for trial, place in case.places]
             queue.sort(key=lambda entry: -entry[0])
-        heard: list[tuple[GOFResult, Trial]] = []
-        largest = 0.0
+        heard: list[tuple[GOFResult, Trial, int]] = []
+        is_joint = can_join([trial for trial, _ in case.places])
+        largest, laxest = 0.0, self._alpha / LEAST_SHARE if is_joint else self._alpha
+        plainly_large = max(PLAINLY_LARGE, self._alpha / LEAST_SHARE)
         for bound, trial, place in queue:
-            if largest <= min(bound, max(PLAINLY_LARGE, 2 * self._alpha)):
-                heard.append((trial.run(simulate, strictest)[place], trial))
+            if largest <= min(bound, plainly_large):
+                heard.append((trial.run(simulate, strictest, laxest)[place], trial, place))
                 largest = max(largest, heard[-1][0].pvalue)
-        result, trial = max(heard, key=lambda entry: entry[0].pvalue)
+        result, trial, place = max(heard, key=lambda entry: entry[0].pvalue)
+        is_open = not result.stopped_early and 1.5 / (1 + result.n_resamples) < largest <= plainly_large
+        if is_joint and is_open and case.automatic:  # For each of many named tests it would cost too much.
+            result = trial.result_with(place, joint_pvalue(case.places, largest, simulate))
         warnings = tuple(dict.fromkeys([*self._doubts, *case.readings.warnings, *result.warnings]))
         result = replace(result, warnings=warnings, _fit=self._fitted.summary)
         if not (diagnose and result.reject):
@@ -135,6 +141,7 @@ class _Case:
 
     readings: Readings
     places: Sequence[tuple[Trial, int]]
+    automatic: bool
 
 
 def _distinct(first: Hypothesis, second: Hypothesis) -> list[Hypothesis]:

@@ -1,18 +1,21 @@
 """What a family tells the core about one model fitted to one sample."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from reliagof.core.arrays import lazy
+from reliagof.core.arrays import IntArray, lazy
 from reliagof.core.catalog import TestSpec
 from reliagof.core.combination import Test
 from reliagof.core.result import FitSummary, GOFResult
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.statistic import Batch, BoundStatistic
+
+Rereader = Callable[[Any, IntArray], Batch]
+"""Takes a batch of replicates that were drawn under one reading, and gives some of its rows as another reads them."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class Hypothesis(ABC):
     """Why the sample cannot speak against the model, if so. Every p-value is then 1, with a warning."""
     unread: str = ""
     """The warning for a test of this hypothesis itself, by a method that its `readings` do not offer."""
+    is_as_written = False
+    """Whether this is one of several readings that differ in their replicates alone, and not in the observed batch."""
 
     @abstractmethod
     def facts(self) -> Mapping[str, int | float | str]:
@@ -83,6 +88,10 @@ class Hypothesis(ABC):
         the first chooses the tests for all. Tests share a simulation where their readings are the same objects.
         """
         return (self,)
+
+    def rereader(self, source: "Hypothesis") -> Rereader | None:
+        """How this reading takes the replicates of another. With one for every pair, a test is less cautious."""
+        return None
 
     def vet_test(self, test: Test) -> None:  # noqa: B027
         """Raise `UnsuitedTestError` if the test as a whole cannot see what it must, though each member is sound."""

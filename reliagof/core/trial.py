@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, lazy, read_only
+from reliagof.core.arrays import FloatArray, IntArray, lazy, read_only
 from reliagof.core.combination import BoundCombination, Calibrated, Columns, Test
 from reliagof.core.empirical import EmpiricalLaw, acceptance_range, pvalue_from_tails
-from reliagof.core.engine import Settings, null_values
+from reliagof.core.engine import Settings, null_values, reread_values
 from reliagof.core.hypothesis import Hypothesis, NullRequest
 from reliagof.core.result import GOFResult, Member
 from reliagof.core.sampler import Enumeration, Sampler
@@ -38,6 +38,8 @@ class Trial:
         self._admitted: list[_Admitted] = []
         self._observed: Columns = {}
         self._calibrated: list[Calibrated] = []
+        self._full_run: list[Calibrated] = []
+        self._pool: Columns = {}
         self._results: list[GOFResult] = []
         self._glance: list[float] = []
         if not hypothesis.uninformative:
@@ -68,8 +70,8 @@ class Trial:
         self._admitted.append(_Admitted(test, tuple(cautions), law))
         return len(self._admitted) - 1
 
-    def run(self, simulate: Simulate, strictest: float) -> list[GOFResult]:
-        """The admitted tests' results, found once. An early stop settles each level from `strictest` to alpha."""
+    def run(self, simulate: Simulate, strictest: float, laxest: float) -> list[GOFResult]:
+        """The admitted tests' results, found once. An early stop settles each level from `strictest` to `laxest`."""
         if self._results:
             return self._results
         if self.hypothesis.uninformative:
@@ -78,11 +80,34 @@ class Trial:
         elif self._method == ASYMPTOTIC:
             self._results = [self._from_law(admitted) for admitted in self._admitted]
         else:
-            early = self._stop_early(simulate, strictest) if self._settings.stop_early and self._draws else None
-            self._calibrated = early or self._calibrate(self._observed, simulate)
+            may_stop = self._settings.stop_early and self._draws
+            early = self._stop_early(simulate, strictest, laxest) if may_stop else None
+            self._calibrated = early or self.calibrated(simulate)
             pairs = zip(self._admitted, self._calibrated, strict=True)
             self._results = [self._from_pool(*pair, stopped_early=early is not None) for pair in pairs]
         return self._results
+
+    def calibrated(self, simulate: Simulate) -> list[Calibrated]:
+        """The admitted tests' null laws from the full run, which is made once."""
+        self._full_run = self._full_run or self._calibrate(self._observed, simulate)
+        return self._full_run
+
+    def can_reread(self, source: "Trial") -> bool:
+        """Whether this reading can tell what it would make of the replicates of another."""
+        own = self.hypothesis
+        return source._draws and (own.is_as_written or own.rereader(source.hypothesis) is not None)
+
+    def reread(self, rows: IntArray, others: Sequence["Trial"], leaves: Sequence[BoundStatistic]) -> list[Columns]:
+        """These replicates of the full run, as each of the others reads them."""
+        if self.hypothesis.is_as_written:
+            return [{leaf: self._pool[leaf][1 + rows] for leaf in leaves}] * len(others)
+        assert isinstance(self._source, Sampler)
+        rereaders = [rereader for other in others if (rereader := other.hypothesis.rereader(self.hypothesis))]
+        return reread_values(self._source, rows, rereaders, leaves, self._settings)
+
+    def result_with(self, place: int, pvalue: float) -> GOFResult:
+        """A result of the full run, with a p-value that takes the other readings into account."""
+        return self._from_pool(self._admitted[place], self._full_run[place], stopped_early=False, pvalue=pvalue)
 
     def glance(self, simulate: Simulate) -> list[float]:
         """An upper bound on each admitted test's p-value, from the first look alone."""
@@ -159,7 +184,7 @@ class Trial:
         return not self.hypothesis.uninformative and self._method != ASYMPTOTIC and isinstance(self._source, Sampler)
 
     def _calibrate(self, observed: Columns, simulate: Simulate) -> list[Calibrated]:
-        pool = _extend(observed, simulate(self._source, self._leaves, self._settings))
+        self._pool = pool = _extend(observed, simulate(self._source, self._leaves, self._settings))
         # The observed sample comes first in the pool. An enumeration holds it already, so it adds no mass.
         weights = np.append(0.0, self._source.weights) if isinstance(self._source, Enumeration) else None
         return [Calibrated(admitted.test, pool, weights) for admitted in self._admitted]
@@ -171,15 +196,18 @@ class Trial:
             pool = _extend(pool, simulate(self._source, self._leaves, settings))
             yield [Calibrated(admitted.test, pool) for admitted in self._admitted]
 
-    def _stop_early(self, simulate: Simulate, strictest: float) -> list[Calibrated] | None:
+    def _stop_early(self, simulate: Simulate, strictest: float, laxest: float) -> list[Calibrated] | None:
         """The tests at the first look that settles them all, if one does."""
         for look in self._looks(simulate):
-            if all(low > self._alpha or high <= strictest for low, high in map(pvalue_bounds, look)):
+            if all(low > laxest or high <= strictest for low, high in map(pvalue_bounds, look)):
                 return look
         return None
 
-    def _from_pool(self, admitted: _Admitted, calibrated: Calibrated, stopped_early: bool) -> GOFResult:
+    def _from_pool(
+        self, admitted: _Admitted, calibrated: Calibrated, stopped_early: bool, pvalue: float | None = None
+    ) -> GOFResult:
         law, whole = calibrated.law, _observe(calibrated)
+        pvalue = pvalue or whole.pvalue
         null = read_only(law.values[1:])
         n_failed = int(np.count_nonzero(np.isnan(null)))
         failures = f"{n_failed:,} replicates had no value and were counted as extreme, which raises the p-value."
@@ -191,16 +219,16 @@ class Trial:
             notes=[failures] * bool(n_failed) + [STOPPED_EARLY] * stopped_early,
             cautions=[f"{len(null)} replicates can never reject at alpha={self._alpha:g}."] if too_few else [],
             statistic=whole.statistic,
-            pvalue=whole.pvalue,
+            pvalue=pvalue,
             basis=f"{len(null):,} {self._source.description}",
             stopped_early=stopped_early,
             n_resamples=len(null),
             n_failed=n_failed,
-            critical_values=calibrated.critical_values(self._alpha),
+            critical_values=calibrated.critical_values(self._alpha * (whole.pvalue / pvalue)),
             null_distribution=null,
             null_weights=None if law.weights is None else read_only(law.weights[1:]),
             members=members,
-            _leader=_leader(members, calibrated) if members and whole.pvalue <= self._alpha else None,
+            _leader=_leader(members, calibrated) if members and pvalue <= self._alpha else None,
             suggests=whole.suggests,
         )
 

@@ -40,8 +40,6 @@ class FieldHypothesis(LifetimeHypothesis):
     """The fit is that of `lifetimes`. The tests see those of the `scheme`, which by default is recognised in them."""
 
     methods = ("bootstrap",)
-    direction = ""
-    """In which the times are taken to have been rounded, if this is one of several readings."""
 
     def __init__(self, lifetimes: Lifetimes, law: Law, scheme: Scheme | None = None) -> None:
         super().__init__(lifetimes, law)

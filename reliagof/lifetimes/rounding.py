@@ -12,13 +12,16 @@ import numpy as np
 from reliagof.core.arrays import FloatArray, lazy, sums_by
 from reliagof.core.hypothesis import Hypothesis
 from reliagof.lifetimes.advice import are_ties_misleading
+from reliagof.lifetimes.cells import SHIFTS, Cells
 from reliagof.lifetimes.field import FieldHypothesis
 from reliagof.lifetimes.hypothesis import LifetimeHypothesis
 from reliagof.lifetimes.laws.base import Law
 from reliagof.lifetimes.laws.extreme_value import Exponential
 from reliagof.lifetimes.ordered import OrderedHypothesis
-from reliagof.lifetimes.readings import SHIFTS, AsWritten, Cells, Reading, scattered
+from reliagof.lifetimes.readings import Reading, scattered
+from reliagof.lifetimes.rereading import ReadHypothesis
 from reliagof.lifetimes.schemes.recognition import ON_GRID, RANDOM, TYPE_I
+from reliagof.lifetimes.written import AsWritten
 from reliagof.samples.columns import refuse_rows
 from reliagof.samples.grids import Grid, find_grid, last_place
 from reliagof.samples.lifetimes import Lifetimes, refuse_instant_failures
@@ -192,7 +195,7 @@ class Recording:
             instant = given.exact & (given.upper <= given.entries)
             refuse_rows(instant, given.upper, "Times that were rounded up cannot be 0, or the age at entry", advice)
         if not self._resolution:
-            return Reading(self._law, given, self._cells(direction, literal=True), alike=False).intervals
+            return Reading(self._law, given, direction, self._cells(direction, literal=True), alike=False).intervals
         above = given.exact * SHIFTS[direction] * self._resolution
         lower = np.maximum(given.lower + above - given.exact * self._resolution, given.entries)
         return given.with_ends(lower, given.upper + above).informative()
@@ -212,7 +215,7 @@ class Recording:
         readings = []
         for alike in choices:
             with suppress(ValueError):
-                reading = Reading(self._law, given, cells, bool(alike))
+                reading = Reading(self._law, given, direction, cells, bool(alike))
                 readings += [reading] if reading.hypothesis else []
         return readings
 
@@ -223,11 +226,9 @@ class Recording:
             with suppress(ValueError):
                 if self._grid is None:
                     lifetimes = self._intervals(direction)
-                    fits[direction] = FieldHypothesis(lifetimes, self._law, scattered(lifetimes))
-                    fits[direction].direction = direction
+                    fits[direction] = ReadHypothesis(lifetimes, self._law, scattered(lifetimes), direction)
                     found.append(fits[direction])
                 for reading in self._readings_in(direction):
-                    reading.hypothesis.direction = direction
                     fits.setdefault(direction, reading.hypothesis)
                     found.append(reading.as_written(hypothesis) if as_written else reading.hypothesis)
         if not found:

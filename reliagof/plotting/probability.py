@@ -11,6 +11,7 @@ from reliagof.core.arrays import FloatArray
 from reliagof.lifetimes.hypothesis import LifetimeHypothesis
 from reliagof.lifetimes.nonparametric.bands import Band, BandRequest, NoBandError, band_of, view_of
 from reliagof.lifetimes.nonparametric.views import FieldView, OrderedView, View
+from reliagof.lifetimes.rereading import ReadHypothesis
 from reliagof.lifetimes.weibull.given_shape import NoFailure
 from reliagof.plotting import style
 from reliagof.plotting.paper import Paper
@@ -82,7 +83,7 @@ def draw_probability(ax: Axes, hypothesis: LifetimeHypothesis, unit: str | None,
 
 def describe_data(hypothesis: LifetimeHypothesis, view: View | None = None) -> str:
     lifetimes = hypothesis.lifetimes
-    direction = view.hypothesis.direction if isinstance(view, FieldView) else ""
+    direction = view.hypothesis.direction if view and isinstance(view.hypothesis, ReadHypothesis) else ""
     kind = _READINGS.get(direction)
     if lifetimes.entry is not None:
         kind = ", ".join(filter(None, [kind, "ages before entry not tested"]))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from reliagof import GOFWarning, UnsuitedTestError, WeibullGOF
 from reliagof.core.catalog import Catalog
@@ -74,6 +75,11 @@ class Shifted(Hypothesis):
         return [f"Shifted by {self.shift}."]
 
 
+class Rereading(Shifted):
+    def rereader(self, source):
+        return lambda batch, rows: Batch(batch.values[rows] + source.shift - self.shift)
+
+
 class Whole(Shifted):
     methods, unread = ("pivotal",), "The shifts were ignored."
 
@@ -116,6 +122,13 @@ class CentredGOF(BaseGOF):
         return self._adopt(Whole(np.asarray(X, dtype=float).ravel(), self.shifts, self.named), X)
 
 
+class JointGOF(CentredGOF):
+    def fit(self, X, y=None):
+        whole = super().fit(X)._fitted
+        whole.automatic = whole.named = [Rereading(whole.x, shift) for shift in self.shifts]
+        return self
+
+
 X = np.linspace(-1.5, 1.5, 16)  # Its mean has a standard error of 0.25.
 
 
@@ -130,6 +143,24 @@ def test_the_largest_pvalue_is_taken(shifts, n_resamples):
     assert result.pvalue == pvalue(np.nanmin(shifts), n_resamples=n_resamples)
     assert f"Shifted by {np.nanmin(shifts):g}." in result.notes
     assert result.params["shift"] == 0
+
+
+@pytest.mark.parametrize("shifts", [(0.45, 0.47), (0.45, 0.6, 0.75), (0.5, 0.9), (-0.5, -0.7, 2), (0.4, 3)])
+def test_the_largest_pvalue_is_calibrated_where_readings_can_take_each_others_replicates(shifts):
+    means, grid = 4 * np.array(shifts), np.linspace(-20, 20, 400_001)
+    as_far = np.abs(grid[:, None] - means).min(axis=1) >= np.abs(means).min()
+    exact = max(1e-4 * stats.norm.pdf(grid[as_far] - mean).sum() for mean in means)
+    result = JointGOF(shifts=shifts, n_resamples=199_999).fit(X).test()
+    assert result.pvalue == pytest.approx(exact, rel=0.04)
+    assert result.reject == (not result.critical_values[0] <= result.statistic <= result.critical_values[1])
+
+
+def test_a_calibrated_pvalue_can_turn_the_verdict_with_early_stopping_too():
+    shifts = 0.44, 0.7, 1  # The largest p-value is 0.078, and the calibrated one 0.039.
+    full, early = (JointGOF(shifts=shifts, n_resamples=count).fit(X).test() for count in (9999, "auto"))
+    assert full.reject
+    assert early.pvalue == full.pvalue
+    assert not CentredGOF(shifts=shifts).fit(X).test().reject
 
 
 def test_a_test_that_suits_no_reading_is_refused():

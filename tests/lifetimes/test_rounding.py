@@ -77,11 +77,11 @@ def test_the_limits_of_a_life_cover_every_direction(law):
     assert untold["lower"] <= told["lower"] < b10 < told["upper"] < untold["estimate"] < untold["upper"]
 
 
-def test_the_pvalue_is_the_largest_of_the_directions():
+def test_the_pvalue_is_near_the_largest_of_the_directions():
     data = one(lambda rng, n: 8 * rng.lognormal(0, 0.5, n), 60, complete, UP)
     each = [result(data, rounding=direction).pvalue for direction in ENDS]
     assert len(set(each)) > 1
-    assert result(data).pvalue == max(each)
+    assert max(each) / 2 <= result(data).pvalue <= max(each)
 
 
 def test_a_named_statistic_keeps_its_value_and_gets_rounded_replicates():
@@ -145,3 +145,35 @@ def test_any_rounded_table_gets_an_answer_or_a_clear_refusal(rows, estimator, ro
         return
     assert message[0].isupper() or message.startswith(("rounding", "ad ", "entry"))
     assert message.endswith(".")
+
+
+REREAD = {
+    "complete": (weibull(6, 1.8), 80, complete, UP),
+    "with zeros": (weibull(6, 1.2), 80, complete, steps("down")),
+    "one digit": (weibull(1500, 2), 200, complete, digits(1)),
+    "censored alike": (weibull(8, 2), 200, uniform(40), steps("nearest")),
+    "exact stops": (weibull(8, 2), 200, uniform(12, alike=False), UP),
+    "cohorts": (weibull(60, 1.3), 3000, cohorts(12), UP),
+    "one stop": (weibull(20, 1.3), 300, recorded.one_stop(11), UP),
+}
+
+
+@pytest.mark.parametrize("name", REREAD)
+def test_a_table_that_is_reread_is_the_table_of_the_other_reading(name):
+    model, rng = WeibullGOF().fit(one(*REREAD[name])), np.random.default_rng(0)
+    readings, leaves = model._fitted.readings_for(True), model._resolve("auto").leaves
+    assert len(readings) > 1
+    for source in readings:
+        # One that leaves out the last cell has nothing to give to one that tests it.
+        for target in (each for each in readings if each.scheme.remark or not source.scheme.remark):
+            reread, own = target.rereader(source)(source.observed(rng), np.array([0])), target.observed(rng)
+            # Suspensions at 0 are in no table, though another reading may move them from there.
+            np.testing.assert_allclose([leaf(reread) for leaf in leaves], [leaf(own) for leaf in leaves], atol=5e-3)
+
+
+def test_the_calibrated_pvalue_has_the_same_bits_in_parallel(monkeypatch):
+    monkeypatch.setattr("reliagof.core.parallel.STARTUP_SECONDS", 0)
+    table = next(recorded.tables(lambda rng, n: rng.lognormal(1.6, 0.6, n), 70, complete, UP, 1, seed=3))
+    alone, told = (result(table, n_resamples=3999, rounding=way).pvalue for way in (None, "up"))
+    assert told / 2 <= alone < told
+    assert result(table, n_resamples=3999, n_jobs=2).pvalue == alone

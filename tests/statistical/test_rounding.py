@@ -9,7 +9,7 @@ from tests.lifetimes import recorded
 from tests.lifetimes.rates import seed_of
 from tests.lifetimes.recorded import cohorts, complete, digits, one_stop, steps, uniform, weibull
 
-SAMPLES = 1000
+SAMPLES, RESAMPLES = 1000, 99  # With fewer replicates, the largest p-value could hardly be calibrated.
 WEAR, EARLY, RETURNS = weibull(10, 1.8), weibull(8, 0.8), weibull(150, 1.4)
 UP, DOWN, NEAREST = steps("up"), steps("down"), steps("nearest")
 
@@ -68,7 +68,7 @@ ENDS = {"up": (-1, 0), "down": (0, 1), "nearest": (-0.5, 0.5)}
 @pytest.mark.parametrize("name", LEVELS)
 def test_the_level(name):
     samples = recorded.tables(*LEVELS[name], SAMPLES, seed_of("level", name))
-    level = recorded.percent_rejected(WeibullGOF(n_resamples=19), samples)
+    level = recorded.percent_rejected(WeibullGOF(n_resamples=RESAMPLES), samples)
     print(f"{name:<32}{level:.1f}")
     assert level <= 6.5
 
@@ -76,7 +76,7 @@ def test_the_level(name):
 @pytest.mark.parametrize(("model", "law"), [(WeibullGOF("ad"), WEAR), (LognormalGOF(), lognormal(8, 0.7))], ids=str)
 def test_the_level_of_a_named_statistic_and_of_another_law(model, law):
     samples = recorded.tables(law, 100, complete, UP, SAMPLES, seed_of("level", str(model)))
-    level = recorded.percent_rejected(model.set_params(n_resamples=19), samples)
+    level = recorded.percent_rejected(model.set_params(n_resamples=RESAMPLES), samples)
     print(f"{model!s:<32}{level:.1f}")
     assert level <= 6.5
 

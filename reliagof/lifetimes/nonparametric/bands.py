@@ -22,9 +22,9 @@ from reliagof.lifetimes.laws.base import FittedLaw, columns
 from reliagof.lifetimes.nonparametric.estimates import product_limit
 from reliagof.lifetimes.nonparametric.views import FieldView, OrderedView
 from reliagof.lifetimes.ordered import OrderedHypothesis
-from reliagof.lifetimes.readings import AsWritten, OrderedWriter
 from reliagof.lifetimes.schemes.sampler import FieldSampler, is_testable, observer_for
 from reliagof.lifetimes.tables import Tables
+from reliagof.lifetimes.written import AsWritten, OrderedWriter
 from reliagof.samples.lifetimes import OrderedSample
 
 DEFAULT_RESAMPLES = 999

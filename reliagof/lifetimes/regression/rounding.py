@@ -13,8 +13,8 @@ import numpy as np
 
 from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy, sums_by
 from reliagof.lifetimes.advice import are_ties_misleading
+from reliagof.lifetimes.cells import SHIFTS, Cells
 from reliagof.lifetimes.clocks import Clock
-from reliagof.lifetimes.readings import SHIFTS, Cells
 from reliagof.lifetimes.regression.fitting import FittedRelation
 from reliagof.lifetimes.regression.sample import Sample
 from reliagof.lifetimes.regression.sampler import Writer
