@@ -72,7 +72,7 @@ class Catalog:
     ) -> Callable[[F], F]:
         """Decorator for ``function(*, option=default, ...)`` that returns a `Combination`.
 
-        `suggests` says, by label, what a member points to when it outdoes the others.
+        `suggests` says, by label, what a member points to when it outdoes the others. With "" it never speaks.
         """
 
         def decorator(function: F) -> F:

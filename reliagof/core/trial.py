@@ -264,14 +264,17 @@ def _leader(members: Sequence[Member], calibrated: Calibrated) -> int:
     """The member with the strongest evidence.
 
     Those beyond all their replicates tie, whatever their side. Then the first that points to a cause by itself leads.
+    One that the combination has suggest nothing adds to its power alone, and leaves the lead to the others.
     """
+    assert isinstance(calibrated.test, BoundCombination)
+    in_company = calibrated.test.suggests
 
     def strength(place: int) -> tuple[float, bool]:
         member, own = members[place], calibrated.members[place]
         least = (2 if member.side == "two-sided" else 1) / len(own.law.values) if own.law.weights is None else 0.0
         return -member.pvalue if member.pvalue > 1.25 * least else 0.0, bool(_observe(own).suggests)
 
-    return max(range(len(members)), key=strength)
+    return max((k for k, member in enumerate(members) if in_company.get(member.label) != ""), key=strength)
 
 
 def _observe(calibrated: Calibrated) -> Member:

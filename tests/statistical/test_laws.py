@@ -61,7 +61,7 @@ def test_the_gamma_bootstrap_keeps_its_level_at_far_shapes(shape):
 
 
 def test_the_lognormal_default_outdoes_anderson_darling_and_shapiro_wilk():
-    model = LognormalGOF(n_resamples=39_999, random_state=seed_of("lognormal power"))
+    model = LognormalGOF(n_resamples=199_999, random_state=seed_of("lognormal power", "not used in tuning"))
     table = power_study(model, NOT_LOGNORMAL, 50, 20_000, ["ad", "sw", "omnibus"])
     power = 100 * table.pivot(index="distribution", columns="statistic", values="power")
     print(power.round(0), power.mean().round(1), sep="\n")

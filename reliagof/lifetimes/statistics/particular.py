@@ -48,12 +48,12 @@ def _shapiro_weights(n: int) -> FloatArray:
     return read_only(weights)
 
 
-@lognormal_catalog.register_combination("omnibus", kinds=(COMPLETE,), suggests=TWO_POPULATIONS)
+@lognormal_catalog.register_combination("omnibus", kinds=(COMPLETE,), suggests={**TWO_POPULATIONS, "sw": ""})
 def lognormal_omnibus() -> Combination:
     """Soft maximum of complementary tests."""
     # The usual rivals, the Weibull and gamma laws, skew the logarithms to the left.
-    offsets = {"skewness(side=lower)": 0.5, "skewness(side=upper)": -0.5, "kurtosis(side=lower)": -0.5}
-    return soft_maximum({"ad": 0, **offsets})
+    skewness = {"skewness(side=lower)": 0.5, "skewness(side=upper)": -0.5}
+    return soft_maximum({"ad": 0, "sw": 0.5, **skewness, "kurtosis(side=lower)": -1, "kurtosis(side=upper)": -2.5})
 
 
 @normal_catalog.register_combination("omnibus", kinds=(COMPLETE,), suggests=TWO_POPULATIONS)
