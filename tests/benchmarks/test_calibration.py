@@ -23,6 +23,18 @@ def test_a_large_validation_set_costs_little_more(bench, form):
     bench.record(f"CalibrationGOF, {form}: cost of 100,000 censored units over 1,000", ratio, at_most=5)
 
 
+def test_with_few_failures_the_test_itself_costs_little_more(bench):
+    """The short sample's replicates are then so cheap that merely reading the long one's curves outweighs them."""
+
+    def test_alone(n):
+        (X, y), times = forms.draw(np.random.default_rng(0), n, end=0.5), np.linspace(0.025, 0.5, 20)
+        fitted = [CalibrationGOF().fit_curves(forms.TRUE.curves(X, times), times, y) for _ in range(5)]
+        return min(bench.seconds(model.test, 1) for model in fitted)
+
+    ratio = test_alone(100_000) / test_alone(1000)
+    bench.record("CalibrationGOF, 85% censored, without the fit: cost of 100,000 units over 1,000", ratio, at_most=5)
+
+
 def test_memory_for_a_million_units(bench):
     peak = bench.megabytes(runs("curves at 20 times", 1_000_000))
     bench.record("CalibrationGOF, curves of 1,000,000 units: MB allocated", peak, at_most=1000)
