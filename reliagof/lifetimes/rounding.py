@@ -67,7 +67,7 @@ class Recording:
     @lazy
     def widens(self) -> bool:
         """Whether the estimates are those of intervals. A failure at age 0 leaves no other choice."""
-        return not self._is_exact and (self._is_declared or (self.given.has_instant_failures and bool(self._grid)))
+        return not self._is_exact and (self._is_declared or (self.given.instant.any() and bool(self._grid)))
 
     def facts(self) -> Mapping[str, float | str]:
         step = self._resolution or (self._grid.step if self.widens and self._grid else np.nan)
@@ -192,7 +192,7 @@ class Recording:
         given = self.given
         if direction == "up":
             advice = "They were rounded down, or to the nearest step."
-            instant = given.exact & (given.upper <= given.entries)
+            instant = given.exact & given.instant
             refuse_rows(instant, given.upper, "Times that were rounded up cannot be 0, or the age at entry", advice)
         if not self._resolution:
             return Reading(self._law, given, direction, self._cells(direction, literal=True), alike=False).intervals

@@ -148,6 +148,8 @@ def _significant_digits(times: Floats, counts: Floats, lattice: Grid | None) -> 
         floor = max(floor, steps[0])
         points = points[np.abs(points / floor - np.maximum(1, np.rint(points / floor))) < 1e-9]
     words = f"given to {digits} significant digit{'s' * (digits > 1)}"
+    if lattice and np.count_nonzero(coarser > 0) == 1:  # As 1, 2, ..., 10 are. The wider last cell is the safe one.
+        words = f"{lattice.words}, or {words}"
     return Grid(words, points=np.append(0.0, points), tolerance=1e-6)
 
 

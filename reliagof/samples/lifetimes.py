@@ -98,10 +98,10 @@ class Lifetimes:
     def entries(self) -> Floats:
         return np.zeros(len(self.lower)) if self.entry is None else self.entry
 
-    @property
-    def has_instant_failures(self) -> bool:
-        """Whether some unit failed at age 0 or on entry, which only rounding can explain."""
-        return bool(self.upper[0] == 0 if self.entry is None else (self.upper <= self.entry).any())
+    @lazy
+    def instant(self) -> NDArray[np.bool_]:
+        """The failures at age 0 or on entry, which only rounding can explain."""
+        return read_only(self.upper <= (0 if self.entry is None else self.entry))
 
     @lazy
     def exact(self) -> NDArray[np.bool_]:
@@ -195,7 +195,7 @@ class InstantFailureError(ValueError):
 
 def refuse_instant_failures(lifetimes: Lifetimes, *, name_rows: bool = False) -> None:
     """With `name_rows`, the rows are in their user's order."""
-    if not (instant := lifetimes.upper <= lifetimes.entries).any():
+    if not (instant := lifetimes.instant).any():
         return
     problem = "entry must come before the time, but some units failed at their entry"
     advice = "If times were rounded, give their step as resolution."

@@ -177,3 +177,8 @@ def test_the_calibrated_pvalue_has_the_same_bits_in_parallel(monkeypatch):
     alone, told = (result(table, n_resamples=3999, rounding=way).pvalue for way in (None, "up"))
     assert told / 2 <= alone < told
     assert result(table, n_resamples=3999, n_jobs=2).pvalue == alone
+
+
+def test_months_up_to_ten_are_not_merely_called_significant_digits():
+    months = np.repeat(np.arange(1.0, 11), [2, 5, 8, 10, 11, 9, 7, 5, 4, 3])
+    assert any("in steps of 1, or given to 1 significant digit" in note for note in result(months).notes)

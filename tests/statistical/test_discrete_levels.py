@@ -135,6 +135,11 @@ def withdrawn(draw, longest):
     return lambda rng: recorded(x := draw(rng), rng.integers(0, longest, len(x)))
 
 
+def withdrawn_early(draw):
+    """Three units in ten have a limit, and the others none."""
+    return lambda rng: recorded(x := draw(rng), np.where(rng.random(len(x)) < 0.3, rng.integers(0, 3, len(x)), np.inf))
+
+
 def stopped_at_median(draw):
     return lambda rng: recorded(x := draw(rng), np.sort(x)[len(x) // 2])
 
@@ -172,6 +177,7 @@ REFITTED = {
         "18% outlast 20, n=40": (GEOMETRIC_0, stopped(beta_geometric(0.08, 0, 40), 19)),
         "90% outlast 50, n=200": (GEOMETRIC_0, stopped(beta_geometric(0.002, 0, 200), 49)),
         "withdrawn at random, n=20": (GEOMETRIC_0, withdrawn(beta_geometric(0.1, 0, 20), 20)),
+        "some withdrawn early, n=30": (GEOMETRIC_0, withdrawn_early(beta_geometric(0.1, 0, 30))),
         "stopped at the median, n=30": (GEOMETRIC_0, stopped_at_median(beta_geometric(0.01, 0, 30))),
         "p known, n=20": (GeometricGOF(start=0, p=0.1), withdrawn(beta_geometric(0.1, 0, 20), 20)),
     },
@@ -188,6 +194,7 @@ REFITTED = {
     "censored, with a fitted shape": {
         "discrete Weibull, stopped, n=40": (WEIBULL_0, stopped(discrete_weibull(0.99, 1.6, 40), 19)),
         "discrete Weibull, withdrawn, n=30": (WEIBULL_0, withdrawn(discrete_weibull(0.8, 0.8, 30), 20)),
+        "discrete Weibull, some early, n=30": (WEIBULL_0, withdrawn_early(discrete_weibull(0.8, 0.8, 30))),
         "beta-geometric, stopped, n=50": (BETA_0, stopped(beta_geometric(0.3, 0.15, 50), 9)),
         "negative binomial, 5 or more, n=150": (NegativeBinomialGOF(), stopped(gamma_mixed(1.5, np.full(150, 2)), 4)),
     },

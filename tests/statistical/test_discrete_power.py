@@ -12,7 +12,7 @@ from tests.support.levels import rejection_rates
 from tests.support.refits import recorded, refitting_rates
 
 PAGE = Path(__file__).parents[2] / "docs" / "evidence" / "counts.md"
-N, N_SAMPLES, N_RESAMPLES = 40, 200, 79
+N, N_SAMPLES, N_RESAMPLES = 40, 200, 399
 DEPARTURES = "less scatter", "more scatter", "extra zeros", "ageing", "mixture"
 EQUAL, UNEQUAL = np.ones(N), np.geomspace(0.25, 2.5, N)
 
@@ -125,21 +125,17 @@ REFITTED = {
     "beta-geometric": (BetaGeometricGOF(start=0), LIVES, ["ad", *SCORES]),
 }
 
-FRESH_SEED = 1224
+FRESH_SEED = 1227
 """It played no part in the choice of the defaults."""
-# Few replicates hold back a combination of two-sided members, so these rows get more. They have a seed of their own,
-# as they were singled out, and the first one's default changed, after a run with the other.
-CLOSER_LOOK = "geometric, p known", "Poisson, unequal exposures", "binomial, unequal trials"
 
 
 def measure(row):
     """For each departure, the power of the default and of the best single test, in %."""
     estimator, draws, singles = (EXACT | REFITTED)[row]
     rates, labels, powers = rejection_rates if row in EXACT else refitting_rates, ["auto", *singles], {}
-    n_resamples, seed = (399, FRESH_SEED + 2) if row in CLOSER_LOOK else (N_RESAMPLES, FRESH_SEED)
     for departure, draw in zip(DEPARTURES, draws, strict=True):
         if draw:
-            power = 100 * rates(estimator, draw, labels, N_SAMPLES, n_resamples=n_resamples, seed=seed)
+            power = 100 * rates(estimator, draw, labels, N_SAMPLES, n_resamples=N_RESAMPLES, seed=FRESH_SEED)
             powers[departure] = power.iloc[0], power.iloc[1:].max()
     cells = ("{:.0f} ({:.0f})".format(*powers[name]) if name in powers else "-" for name in DEPARTURES)
     print(f"\n| {row} |", " | ".join(cells), "|")

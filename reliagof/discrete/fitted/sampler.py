@@ -23,12 +23,14 @@ class Limits:
 
     A censored unit shows its limit. That of a unit that failed is drawn from the Kaplan-Meier estimate of the limits'
     law, given that it was reached (Davison and Hinkley 1997). If all survivors share a limit, every unit gets it.
+    What the estimate leaves over goes to the highest count: taken as no limit at all, it would make tests cautious.
     """
 
     def __init__(self, x: FloatArray) -> None:
         self._x, self._censored = x, is_censored(x)
-        self._stops, stopped = np.unique(x[self._censored], return_counts=True)
-        watched = len(x) - np.searchsorted(np.sort(x), self._stops)
+        exits = np.where(x == x.max(), np.floor(x) + OUTLASTED, x) if self._censored.any() else x
+        self._stops, stopped = np.unique(exits[is_censored(exits)], return_counts=True)
+        watched = len(x) - np.searchsorted(np.sort(exits), self._stops)
         with np.errstate(divide="ignore"):
             self._hazards = np.append(0.0, np.cumsum(-np.log1p(-stopped / watched)))
 
