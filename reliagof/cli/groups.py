@@ -8,6 +8,7 @@ from typing import Any
 
 from sklearn.base import clone
 
+from reliagof.cli.wording import in_commands
 from reliagof.core.result import json_ready, word_remarks
 from reliagof.core.summary import Table, TextSummary
 from reliagof.exceptions import GOFWarning
@@ -38,8 +39,9 @@ class Groups:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", GOFWarning)
             table = by_group(data, "group", estimator, alpha=alpha)
+        table[["warnings", "error"]] = table[["warnings", "error"]].map(in_commands)
         # Those that point to a column of the table are given with their groups.
-        general = [text for warning in caught if "see the column" not in (text := str(warning.message))]
+        general = [in_commands(text) for each in caught if "see the column" not in (text := str(each.message))]
         order = sorted(table.index, key=lambda row: _natural(table["group"][row]))
         return cls(column, estimator, data, table.loc[order], alpha, (*doubts, *dict.fromkeys(general)))
 

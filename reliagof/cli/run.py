@@ -11,6 +11,7 @@ from typing import NoReturn
 from reliagof._version import __version__
 from reliagof.cli import identify, power, regression, verdict
 from reliagof.cli.models import MODELS
+from reliagof.cli.wording import in_commands
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -103,4 +104,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _complain(severity: str, cause: object) -> None:
-    print(f"reliagof: {severity}: {' '.join(str(cause).split())}", file=sys.stderr)
+    print(f"reliagof: {severity}: {in_commands(' '.join(str(cause).split()))}", file=sys.stderr)

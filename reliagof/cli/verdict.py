@@ -9,6 +9,7 @@ from typing import Any
 import reliagof
 from reliagof.cli import outputs, ranking
 from reliagof.cli.models import Model
+from reliagof.cli.wording import reworded
 from reliagof.exceptions import GOFWarning
 from reliagof.io import options as file_options
 
@@ -83,9 +84,9 @@ def judge(model: Model, args: argparse.Namespace, data: Any, **settings: Any) ->
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", GOFWarning)  # The outcome carries them.
             if every_test or args.all:
-                outcome = estimator.test_all("all" if every_test else None, alpha=args.alpha)
+                outcome = reworded(estimator.test_all("all" if every_test else None, alpha=args.alpha))
             else:
-                outcome = estimator.test(alpha=args.alpha)
+                outcome = reworded(estimator.test(alpha=args.alpha))
 
     comparisons, estimates = {}, {}
     try:
