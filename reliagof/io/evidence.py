@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
+from scipy.special import chdtrc, fdtrc, log_ndtr
 
-from reliagof.io.cells import Floats, Integers
+from reliagof.io.cells import Floats, Integers, Mask
 from reliagof.io.observed import Observed
 
 
@@ -13,6 +13,18 @@ def chance_of_bound(below: Floats, above: Floats) -> float:
     size = len(below)
     partners = size - np.searchsorted(np.sort(above), np.sort(below)[::-1]) - np.arange(size)
     return float(np.exp(np.log(partners / (size - np.arange(size))).sum()))
+
+
+def chance_of_spread(sizes: Integers) -> float:
+    """The chance of groups so unequal, if each unit were put in one at random."""
+    return float(chdtrc(len(sizes) - 1, len(sizes) * sizes.var() / sizes.mean()))
+
+
+def chance_of_no_fall(cells: Integers, filled: Mask) -> float:
+    """The chance that Poisson counts with these very means would never fall along a row."""
+    compared = filled[:, 1:] & (cells[:, :-1] > 0)
+    before, after = cells[:, :-1][compared].astype(float), cells[:, 1:][compared]
+    return float(np.exp(log_ndtr((after - before + 0.5) / np.sqrt(after + before)).sum()))
 
 
 def earliness(observed: Observed) -> Floats:

@@ -7,11 +7,11 @@ from itertools import groupby, pairwise
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from reliagof.io import limits
-from reliagof.io.cells import Column, Integers, Mask, Row, counted, is_missing, listing, show
+from reliagof.io.cells import Column, Floats, Integers, Mask, Row, counted, is_missing, listing, show
 from reliagof.io.dates import calendar_of, holds_months
+from reliagof.io.evidence import chance_of_no_fall
 from reliagof.io.headers import says, understand
 from reliagof.io.looks import holds_whole_numbers, is_serial, levels_in, measures_or_nothing, numbers_in, role_of
 from reliagof.io.observed import Observed
@@ -85,7 +85,8 @@ def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
     chart = _with_own_returns(chart, roles, block or [roles["failures" if "failures" in roles else "quantity"]])
     left = chart.shipped - chart.returns.sum(axis=1)
     if left.min() < 0:
-        raise ValueError("A shipment of the Nevada chart has more returns than units. Give each period's own returns.")
+        advice = f"If the cells are running totals, {use(cumulative=None)}, naming any one period"
+        raise ValueError(f"A shipment of the Nevada chart has more returns than units. {advice}.")
     # Whatever else names the periods, or adds up the returns, says nothing new.
     spare, roles.free = [column for column in roles.free if column not in set(block)], []
     dates = [column for column in spare if calendar_of(column.distinct)]
@@ -97,7 +98,7 @@ def read_chart(roles: Roles) -> tuple[Observed, str | None] | None:
         f"Read a Nevada chart of {counted(len(left), 'shipment')}{f', dated by {listing(dates)}' if dates else ''}."
     )
 
-    ages, reached = (_ages_by_date if _is_by_date(chart) else _ages_by_age)(chart)
+    ages, reached = _ages(chart)
     dated = next((each for each in (chart.periods, chart.starts) if each and each.calendar), None)
     named = UNITS.get(fold(re.sub(r"[\d_]", " ", block[0].header))) if block else None
     scale = chart.periods if chart.periods and (named or chart.periods.step > 1) else dated
@@ -188,6 +189,12 @@ def _cells(roles: Roles, block: list[Column]) -> tuple[Integers, Mask]:
     return returns, np.column_stack([[not is_missing(cell) for cell in column.cells] for column in block])
 
 
+def _fewest_returned(cells: Floats) -> Floats:
+    """Each row's sum, or its largest cell if the cells may be running totals."""
+    gather = np.sum if (np.diff(np.where(cells > 0, cells, np.nan)) < 0).any() else np.max
+    return np.asarray(gather(np.nan_to_num(cells), axis=1))
+
+
 def _by_rows(roles: Roles, block: list[Column]) -> _Chart | None:
     """The usual chart. Its shipments are in a column that is never below the returns of its row."""
     cells = np.column_stack([numbers_in(column) for column in block])
@@ -195,7 +202,8 @@ def _by_rows(roles: Roles, block: list[Column]) -> _Chart | None:
     periods, sums = _successive([column.header for column in block]), np.nansum(cells, axis=1)
     whole = [c for c in others if holds_whole_numbers(c) and not is_serial(c) and not calendar_of(c.distinct)]
     headed = [column for column in whole if role_of(column) in _SIZES]
-    sizes = [column for column in whole if (numbers_in(column) >= sums).all() and (numbers_in(column) > sums).any()]
+    least = _fewest_returned(cells)
+    sizes = [c for c in whole if (numbers_in(c) >= least).all() and (numbers_in(c) > sums).any()]
     labels = filter(None, (_periods(column.cells) for column in others if column not in {*sizes, *headed}))
     starts = max(labels, key=lambda each: bool(each.calendar), default=None)
     starts = starts if starts and (starts.calendar or starts.successive) else None
@@ -203,6 +211,7 @@ def _by_rows(roles: Roles, block: list[Column]) -> _Chart | None:
         periods and periods.calendar,
         any(role_of(column) == "shipped" for column in headed),
         starts and (starts.calendar or periods) and headed,
+        starts and starts.calendar == "months" and starts.successive and periods and sizes,
         _is_triangle(~np.isnan(cells)) and (sizes or "quantity" in roles),
     )
     # A table that has its own times or statuses merely has numbered columns beside them.
@@ -226,7 +235,7 @@ def _by_columns(roles: Roles, block: list[Column]) -> _Chart | None:
     for row in (0, roles.size - 1) if roles.size > 2 else ():
         rest = np.delete(np.arange(roles.size), row)
         named = any(understand(column.cells[row]).role in _SIZES for column in others)
-        sums, triangle = np.nansum(cells[rest], axis=0), _is_triangle(~np.isnan(cells[rest].T))
+        sums, triangle = _fewest_returned(cells[rest].T), _is_triangle(~np.isnan(cells[rest].T))
         if (cells[row] > sums).all() and (named or (triangle and (cells[row] > 5 * sums + 10).all())):
             if roles.group or roles.covariates:
                 raise ValueError("A chart with a column for each shipment has no groups. Give each its own file.")
@@ -273,8 +282,9 @@ def _with_own_returns(chart: _Chart, roles: Roles, block: list[Column]) -> _Char
         remedy = ("they are", "give numbers of units instead, which a test needs")
         roles.warn(f"the cells were read as numbers of returns, but {show(text)} speaks of rates", remedy)
     steps = np.diff(chart.returns, prepend=0)
-    compared = chart.filled[:, 1:] & (chart.returns[:, :-1] > 0)
-    falls = (steps[chart.filled] < 0).any()
+    ages, reached = _ages(chart)
+    past = chart.filled & (ages <= reached[:, None])  # Zeros may stand for the future.
+    falls = (steps[past] < 0).any()
     if "cumulative" in roles.named and falls:
         raise ValueError(f"The chart's cells are no running totals, since some fall. Omit {spell('cumulative')}.")
     if falls or roles.named & {"failures", "cumulative"} == {"failures"}:
@@ -282,16 +292,21 @@ def _with_own_returns(chart: _Chart, roles: Roles, block: list[Column]) -> _Char
     if "cumulative" in roles.named or any(says(text, "summed") for text in texts):
         roles.notes.append("Read the cells as running totals.")
         return replace(chart, returns=np.maximum(steps, 0))
-    # The chance that Poisson counts with these very means would never fall.
-    scatter = np.sqrt(chart.returns[:, 1:] + chart.returns[:, :-1].astype(float))
-    chance = np.exp(log_ndtr((steps[:, 1:][compared] + 0.5) / scatter[compared]).sum())
+    # A column of each row's sum, or of what that leaves of the shipment, shows that the cells add up.
+    sums, spare = chart.returns.sum(axis=1), [numbers_in(column) for column in roles.free if column not in set(block)]
+    if any(np.array_equal(values, each) for values in spare for each in (sums, chart.shipped - sums)):
+        return chart
     name = block[0].name
     remedies = ("they are running totals", use(cumulative=name)), ("each is one period's returns", use(failures=name))
-    if chance < _TOO_STEADY:
+    if chance_of_no_fall(chart.returns, past) < _TOO_STEADY:
         roles.doubt(block[0], "is in a chart whose cells never fall from period to period", *remedies)
-    elif compared.sum() > 4:
+    elif (sums > chart.returns.max(axis=1)).any():
         roles.warn("each cell was read as one period's returns, but the cells never fall along a row", *remedies)
     return chart
+
+
+def _ages(chart: _Chart) -> tuple[Integers, Integers]:
+    return (_ages_by_date if _is_by_date(chart) else _ages_by_age)(chart)
 
 
 def _order(chart: _Chart) -> Integers:

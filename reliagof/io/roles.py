@@ -12,7 +12,7 @@ from reliagof.io.looks import counts_up, holds_measures, levels_in, role_of
 from reliagof.io.numbers import Numbers
 from reliagof.io.options import ColumnName, Options, spell, use
 from reliagof.io.spelling import fold
-from reliagof.io.status import SURPYVAL_CODES, code, codes, is_flag
+from reliagof.io.status import LIFETIME_WORDS, SURPYVAL_CODES, code, codes, damage_beside_survival, is_flag
 
 
 class Roles:
@@ -145,6 +145,7 @@ class Roles:
             self.headed(*others, where=has_named_code),
             self.headed(*others, where=is_telling),
             self.headed("time", "descriptive", where=lambda column: worded(column) and "f" in codes(column)),
+            self.headed(*others, where=lambda column: words is LIFETIME_WORDS and bool(damage_beside_survival(column))),
         )
         guessed = claimed and "status" not in self.named and role_of(self["status"]) is None
         if guessed and codes(status := self["status"]) == {"left", "right"}:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import takewhile
 
 from reliagof.io.cells import Row, show, unwrap
 from reliagof.io.headers import understand
@@ -42,7 +43,8 @@ def choose_separator(text: str, options: Options, declared: str | None) -> str:
             return _one_column_or_two(above, [lines[i].strip() for i in single], options)
     spaces = sum(_holds_values(_words(line)) for line in lines)
     # "12, F" also splits at its space, and "12,5 F" at its comma: the header has only the true one.
-    if commas and (commas > spaces or "," in lines[0] or not spaces):
+    headings = [*lines[:1], *takewhile(lambda line: not any(map(str.isdigit, line)), lines)]
+    if commas and (commas > spaces or "," in headings[0] + headings[-1]):
         return ","
     return SPACE if spaces else ONE_COLUMN
 

@@ -84,15 +84,20 @@ def convention(roles: Roles) -> dict[str, str]:
 
 
 def _dates(roles: Roles, starts: list[Column]) -> None:
-    if not starts and "start_date" not in roles and len([*filter(holds_dates, roles.free)]) == 1:
-        if roles.options.origin is None:
-            raise next(filter(holds_dates, roles.free)).error(
-                0,
-                f"is a date, which gives no age. If all units were new on one date, {use(origin=None)}; if a column "
-                f"has each one's, {use(start_date=None)}; if one has the lifetimes, {use(time=None)}; if the rows are "
-                "failures of repaired systems, use `reliagof nhpp`",
-            )
-    else:
+    dated = sorted(filter(holds_dates, roles.free), key=lambda column: column.has_gaps)
+    unknown = [] if starts or "start_date" in roles else dated
+    if len(unknown) == 1 and roles.options.origin is None:
+        raise dated[0].error(
+            0,
+            f"is a date, which gives no age. If all units were new on one date, {use(origin=None)}; if a column "
+            f"has each one's, {use(start_date=None)}; if one has the lifetimes, {use(time=None)}; if the rows are "
+            "failures of repaired systems, use `reliagof nhpp`",
+        )
+    # Every unit has a start, and those that still run have no end.
+    if [column.has_gaps for column in unknown] == [False, True]:
+        starts, remedy = dated[:1], ("it is", use(start_date=dated[0].name))
+        roles.warn(f"took {dated[0]} for the date on which each unit was new", remedy, ("not", "add those dates"))
+    if len(unknown) != 1:
         roles.require("start_date", starts)
     roles.claim("suspensions", roles.headed("cutoff_date"))
     ends = [column for column in roles.free if holds_dates(column) and role_of(column) not in {"entry", "truncation"}]

@@ -110,10 +110,10 @@ def _warn_of_differences(roles: Roles, spares: list[Spare], scores: Floats) -> b
         ways = [f"test each of its {len(column.distinct):,} values alone with {spell('group', column.name)}"]
         if subject == "lives":
             ways = [*ways[: len(column.distinct) <= roles.size / 2], "model its effect with `reliagof regression`"]
-        advice = advise(
-            ("it was known before the test", ", or ".join(ways)),
-            ("the mixture is what you mean to test", use(ignore=column.name)),
-        )
+        remedies = [("it was known before the test", ", or ".join(ways))]
+        if subject == "lives" and spare.observed.failed.all() and not (holds_measures(column) or roles.has("status")):
+            remedies.append(("it shows which units failed", use(status=column.name, failed=None)))
+        advice = advise(*remedies, ("the mixture is what you mean to test", use(ignore=column.name)))
         if _describes_failures(spare) and not holds_measures(column):
             advice = f"To test one mode, {use(status=column.name, failed=None)}, which suspends the others"
         roles.findings.warnings.append(

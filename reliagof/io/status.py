@@ -116,6 +116,13 @@ def speaks_of_damage(cell: str) -> bool:
     return speaks_of_failure(cell) or bool(_DAMAGED.search(code(cell)) and not speaks_of_survival(cell))
 
 
+def damage_beside_survival(column: Column) -> set[str]:
+    """The one word of damage, as "fracture" beside "runout", of a column whose other words all mean a survivor."""
+    found = codes(column) if len(column.distinct) < 20 else set()
+    others = {word for word in found if len(word) < 2 or LIFETIME_WORDS.get(word) != SUSPENDED}
+    return others if len(others) == 1 < len(found) and all(map(speaks_of_damage, others)) else set()
+
+
 def is_place_of_failures(cell: str) -> bool:
     """Whether a cell names a place to which only failed units go."""
     return bool(_DISCARDED.search(code(cell)))
@@ -137,7 +144,7 @@ def lifetime_states(column: Column, options: Options, findings: Findings, conven
             meanings = {word: meaning for word, meaning in meanings.items() if word not in _VAGUE}
         elif {"c", "s"} <= found:
             meanings.pop("c", None)  # Beside S alone, C can only be "complete".
-        meanings |= named
+        meanings |= dict.fromkeys(damage_beside_survival(column), FAILED) | named
     keywords = {"failed": "a failure", "suspended": "a survivor", "left_censored": "a failure before its time"}
     return _translate(column, meanings, keywords, findings)
 

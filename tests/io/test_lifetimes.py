@@ -74,7 +74,7 @@ def test_unclear_status_is_settled_by_an_option(read, header, failed, suspended)
         ("Failure mode", "wear", ""),
         ("Failure mode", "wear", "none"),
         ("Group", "returned", "Suspended"),
-        ("Remark", "seized", "still in use"),
+        ("Remark", "seized", "taken out"),
         ("Failure date", "2024-03-01", ""),
         ("Reason", "Failure", "Upgrade"),
         ("Reason", "Failure", "Sold"),

@@ -301,3 +301,68 @@ def test_a_label_does_not_clear_what_names_nothing(read, header, cells, advice):
 def test_damage_that_is_denied_is_survival(read, word):
     content = table(Hours=HOURS, Finding=["Leak" if failed else word for failed in EVENT])
     check(follow(read, content, status="Finding", suspended=word), {"time": HOURS, "event": EVENT})
+
+
+@pytest.mark.parametrize("header", ["Index", "Lead time", "Record", "Storage time", "Load"])
+@pytest.mark.parametrize("n", [10, 16, 40, 200])
+def test_no_header_silences_an_entry(read, header, n):
+    entry, time, event = late_entrants(n)
+    content = table(Hours=time, Failed=event, **{header: entry})
+    try:
+        message = " ".join(read(content).attrs["warnings"])
+    except ValueError as refusal:
+        message = str(refusal)
+    assert f"entry={header!r}" in message
+    assert read(content, entry=header, time="Hours")["entry"].tolist() == entry.tolist()
+
+
+def test_a_named_time_does_not_silence_an_entry(read):
+    entry, time, event = late_entrants(60)
+    frame = read(table(Hours=time, Failed=event, Service_hours=entry), time="Hours")
+    assert "--entry 'Service hours'" in frame.attrs["warnings"][0]
+
+
+@pytest.mark.parametrize("header", ["Location", "Position", "Site"])
+def test_the_one_place_that_units_share_may_hold_the_failures(read, header):
+    content = table(Hours=HOURS, **{header: ["Bay 4" if failed else f"Line {i}" for i, failed in enumerate(EVENT)]})
+    assert f"--status {header}" in read(content).attrs["warnings"][0]
+    check(read(content, status=header, failed="Bay 4"), {"time": HOURS, "event": EVENT})
+
+
+def test_a_place_with_which_lives_differ_may_be_the_status(read):
+    hours = [410, 2100, 380, 95, 2600, 520, 1900, 240, 3050, 700, 2250, 150, 2800, 330]
+    content = table(Hours=hours, Location=["Bay 4" if life > 1000 else "Bay 9" for life in hours])
+    assert "--status Location" in read(content).attrs["warnings"][0]
+
+
+@pytest.mark.parametrize("header", ["Result", "Remark", "Status", "Befund"])
+@pytest.mark.parametrize(("failure", "survivor"), [("fracture", "runout"), ("Seal leak", "In use")])
+def test_damage_beside_survival_needs_no_option(read, header, failure, survivor):
+    frame = read(table(Hours=HOURS, **{header: [failure if failed else survivor for failed in EVENT]}))
+    check(frame, {"time": HOURS, "event": EVENT})
+    assert frame.attrs["warnings"] == []
+
+
+@pytest.mark.parametrize("words", [["Worn", "Broken", "OK"], ["Crack", "Runout", "Wear"], ["no crack", "OK", "OK"]])
+def test_degrees_of_damage_are_not_guessed(read, words):
+    with pytest.raises(ValueError, match="--failed"):
+        read(table(Hours=HOURS[:6], Finding=words * 2))
+
+
+def test_three_codes_under_an_unknown_header(read):
+    content = table(Hours=[12, 25, 31, 47, 52, 66, 71, 88, 93], Ind=[3, 1, 2, 2, 1, 3, 1, 2, 3])
+    assert any("--status Ind" in warning for warning in read(content).attrs["warnings"])
+
+
+def test_batches_are_even_and_quantities_are_not(read):
+    rng = np.random.default_rng(8)
+    hours = (900 * rng.weibull(2, 80)).round(1)
+    assert "--quantity Lot" in read(table(Hours=hours, Lot=rng.poisson(3, 80) + 1)).attrs["warnings"][0]
+    assert read(table(Hours=hours, Lot=rng.permutation(80) % 8 + 1)).attrs["warnings"] == []
+
+
+def test_the_start_is_the_date_that_every_unit_has(read):
+    content = "Pumpen\n\nAusfalldatum,Einbaudatum\n11 Mar 2024,01 Mar 2024\n,21 Mar 2024\n"
+    frame = read(content, cutoff="2024-04-10")
+    check(frame, {"time": [10, 20], "event": [1, 0]})
+    assert "--start-date Einbaudatum" in frame.attrs["warnings"][0]

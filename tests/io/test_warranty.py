@@ -140,7 +140,29 @@ def test_each_product_builds_on_its_own_rows(read, options):
 def test_nevada_charts(read, content, step):
     frame = read(content)
     assert units(frame, step) == CHART
-    assert frame.attrs["warnings"] == []
+    # These cells could as well be running totals, unless the file says or shows which they are.
+    settled = any(word in content for word in ("Cumulative", ",Total", ",Left"))
+    assert ["never fall" in warning for warning in frame.attrs["warnings"]] == [True] * (not settled)
+
+
+@pytest.mark.parametrize("future", ["", "0"])
+def test_running_totals_of_three_periods(read, future):
+    content = f"Lot,Qty,M1,M2,M3\nJan,1000,2,7,14\nFeb,1200,3,8,{future}\nMar,900,1,{future},{future}\n"
+    assert "--cumulative M1" in read(content).attrs["warnings"][0]
+    assert units(read(content, cumulative="M1")) == CHART
+
+
+def test_one_fall_shows_that_cells_are_own_returns(read):
+    assert read("Lot,Qty,M1,M2,M3\nJan,1000,2,7,6\nFeb,1200,3,8,\nMar,900,1,,\n").attrs["warnings"] == []
+
+
+def test_running_totals_that_add_up_to_more_than_the_shipment(read):
+    content = "Lote,Vendidos,M1,M2,M3\nJan,100,20,50,90\nFeb,120,30,70,\nMar,90,10,,\n"
+    assert follow(read, content, cumulative="M1")["quantity"].tolist() == [20, 30, 40, 30, 40, 10, 10, 50, 80]
+
+
+def test_a_chart_of_zeros_and_unknown_headers(read):
+    assert units(read("Mes,Vendidos,1,2,3\n2024-01,1000,2,5,7\n2024-02,1200,3,5,0\n2024-03,900,1,0,0\n")) == CHART
 
 
 def test_a_chart_in_a_workbook(read, workbook):

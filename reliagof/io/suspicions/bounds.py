@@ -13,6 +13,7 @@ from reliagof.io.suspicions.case import Spare, Suspicion
 
 _UNEXPLAINED, _LABELLED = 0.05, 1e-5
 """The chances below which a bound is believed, without a header against it and with one."""
+_OVERWHELMING = 0.001
 _NEGLIGIBLE_SHARE = 0.05
 
 
@@ -33,15 +34,15 @@ def as_entry(spare: Spare) -> Suspicion | None:
         if not (constant or (values == times[previous * later])[later].mean() > 0.4):
             return None
     # Few rows cannot rule chance out, but an unrelated number seldom happens to be of the very size of the ages.
-    sized = bar > 0 and share > 0.2 and len(values) > 4 and varies_widely(values) and (values > 0.5 * times).any()
-    close = (values > 0.5 * times).any() and ((sized and bar == _UNEXPLAINED) or chance_of_bound(values, times) < bar)
+    near, wide, chance = (values > 0.5 * times).any(), varies_widely(values), chance_of_bound(values, times)
+    sized = near and wide and len(values) > 4
+    close = (near and chance < bar) or (sized and share > 0.2 and bar == _UNEXPLAINED)
     headed = spare.role in {"start", "lower"} and "time" not in roles.named
-    possible = (
-        (sized and len(values) > 11 and chance_of_bound(values, times) < _UNEXPLAINED)
-        or ((bar == _UNEXPLAINED or spare.unproven) and varies_widely(values))
-        or (bar == 0 and "time" not in roles.named)
-    )
-    if not (close or headed or (possible and share > _NEGLIGIBLE_SHARE)):
+    rival = bar == 0 and "time" not in roles.named
+    plausible = bar > 0 and (spare.role != "descriptive" or chance < _UNEXPLAINED)
+    possible = (sized and plausible) or (wide and (bar == _UNEXPLAINED or spare.unproven)) or rival
+    # A header may turn a refusal into a warning, but does not silence the values.
+    if not (close or headed or chance < _OVERWHELMING or (possible and share > _NEGLIGIBLE_SHARE)):
         return None
     also = {"time": end.name} if "time" in roles and "time" not in roles.named else {}
     remedies = [

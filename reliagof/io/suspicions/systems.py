@@ -64,7 +64,7 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
         many = len(sizes) > 4 or not np.ptp(numbers_in(column)) >= 2 * len(sizes)
         # A test gives its levels equal numbers of units, where systems fail as they will.
         fleet = many and len(set(sizes)) > 2 and all(any(map(str.isdigit, cell)) for cell in column.filled)
-        overlap = pd.Series(observed.last).groupby(levels).min().max() < latest.min()
+        overlap = pd.Series(observed.last).groupby(levels).min().max() < latest.min() or len(set(sizes)) > 2
         probable = (named or unknown) and closed and (restarts or len(sizes) > 2)
         probable = probable or (ordered and restarts and (named or (unknown and fleet)))
         possible = (closed and (named or unknown or rising)) or (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliagof.io.evidence import chance_of_trend
+from reliagof.io.evidence import chance_of_spread, chance_of_trend
 from reliagof.io.headers import says
 from reliagof.io.looks import (
     counts_up,
@@ -56,13 +56,16 @@ def as_quantity(spare: Spare) -> Suspicion | None:
     if spare.unproven:
         # Crowds do not fail together at each of many odd times, and numbers of units scatter as a diameter does not.
         crowds = len(failed) > 7 and not rounded and (failed.min() >= 100 or len(distinct) == len(values) > 11)
-        possible = possible or ones > 0 or not (planned or crowds or (len(values) > 7 and not varies_widely(values)))
+        steady = len(values) > 7 and distinct[0] > 9 and not varies_widely(values)
+        possible = possible or ones > 0 or not (planned or crowds or steady)
     if spare.role in {"identifier", "system"} or (spare.role and says(column.header, "sample")):
         # A number that names each unit neither repeats nor keeps step with the inspections.
         belied = spare.role != "descriptive" and merged and unordered and repeats.max() > 1
         probable = probable or (belied and tabulated and len(values) > 5)
         possible = possible or belied or (tabulated and unordered) or (rounded and len(set(np.diff(values))) > 3)
-        possible = possible or (ones > 0.2 and not (planned or numbers_groups))
+        # Batches are about equally large, where some quantities are far commoner than others.
+        uneven = unordered and len(distinct) > 2 and distinct[0] in {1, 2} and chance_of_spread(repeats) < 0.05
+        possible = possible or uneven or (ones > 0.2 and not (planned or numbers_groups))
     if not (probable or possible):
         return None
     remedies = [("it counts the units that each row stands for", spare.use("quantity"))]

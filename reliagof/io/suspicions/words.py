@@ -164,20 +164,25 @@ def _sign_of_a_status(spare: Spare) -> str | None:
 
 
 def _could_hide_survivors(spare: Spare) -> bool:
-    """Whether the column sorts the rows by words that we don't know, by 0 and 1, or by being empty in some."""
+    """Whether the column sorts the rows by words that we don't know, by codes, or by being empty in some."""
     column = spare.column
     if spare.roles.has("status", "failures") or not spare.observed.failed.all() or len(column.distinct) == 1:
         return False
     if column.has_gaps and spare.kind == "lifetimes":
         return True
     if holds_measures(column):
-        return is_flag(column) and "0" in codes(column)
+        coded = spare.unproven and spare.kind == "lifetimes" and set(column.distinct) == {"1", "2", "3"}
+        return coded or (is_flag(column) and "0" in codes(column))
+    # A position holds one running unit, so the one place that many share may be where the failed ones went.
+    sizes = np.bincount(spare.levels)
+    if spare.kind == "lifetimes" and (sizes > 1).sum() == 1 and min(sizes.max(), (sizes == 1).sum()) > 2:
+        return not all(map(speaks_of_damage, column.filled))
     words = [cell for cell in _words(spare) if not speaks_of_damage(cell)]
     if spare.kind == "counts" or not words or (names_each_row(column) and spare.role != "mode"):
         return False
     leaving = any(speaks_of_survival(word, loosely=True) for word in words)
     # A plan gives each of its levels as many units, or letters them in turn. An outcome does neither.
-    sizes, letters = np.bincount(spare.levels), "".join(sorted(column.distinct)).lower()
+    letters = "".join(sorted(column.distinct)).lower()
     if (sizes.min() == sizes.max() > 2 or letters in ascii_lowercase) and not leaving:
         return False
     prose = spare.role == "identifier" and max(map(len, words)) > 4
