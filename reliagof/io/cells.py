@@ -1,5 +1,6 @@
-"""Cells, rows and columns as they come from a file, before they mean anything."""
+"""Cells, rows and columns as they come from a file, and what they show at a glance."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
@@ -7,30 +8,25 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+from reliagof.io.headers import says, understand
+from reliagof.io.spelling import (
+    NUMBER,
+    Stored,
+    Uncalculated,
+    is_end,
+    is_infinite,
+    plain_digits,
+    split_bounds,
+    split_unit,
+)
 
 Row = tuple[str, ...]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-
-
-class Stored(str):
-    """A number or date that a workbook stored as such, so that its spelling is beyond doubt."""
-
-    __slots__ = ()
-
-
-class Aggregate(Stored):
-    """The value of a formula, such as SUM, over the cells above it."""
-
-    __slots__ = ()
-
-
-class Uncalculated(str):
-    """A formula that was saved without its value."""
-
-    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -59,6 +55,36 @@ class Column:
     def name(self) -> str | int:
         """What an option calls this column."""
         return self.header or self.position
+
+    @property
+    def role(self) -> str | None:
+        """The role that the header suggests."""
+        return understand(self.header).role
+
+    @property
+    def words(self) -> str:
+        return understand(self.header).words
+
+    @property
+    def unit(self) -> str | None:
+        return understand(self.header).unit
+
+    def says(self, hint: str) -> bool:
+        return says(self.header, hint)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """The numbers at a glance, with NaN for other cells: good for judging the column, but not for a fit."""
+        sample = self.filled[:200]
+        marks = (".",) if any(isinstance(cell, Stored) for cell in sample) else (self.mark, *NUMBER)
+        mark = max(marks, key=lambda mark: sum(bool(NUMBER[mark].fullmatch(cell)) for cell in sample))
+        values = {cell: _number(cell, mark) for cell in (self.filled if self.mostly(is_end) else ())}
+        return np.array([values.get(cell, math.nan) for cell in self.cells])
+
+    @cached_property
+    def levels(self) -> Integers:
+        """A number for each different cell, from 0."""
+        return pd.factorize(np.array(self.cells, dtype=object))[0]
 
     @cached_property
     def distinct(self) -> list[str]:
@@ -101,6 +127,13 @@ class Column:
         """Raise the refusal of the first row that is `bad`, if any is."""
         if np.any(bad):
             raise self.error(int(np.argmax(bad)), problem)
+
+
+def _number(cell: str, mark: str) -> float:
+    if digits := plain_digits(split_unit(cell)[0], mark):
+        return float(digits)
+    least, most = split_bounds(cell) or ("", "")
+    return math.inf if is_infinite(cell) else float((not most and plain_digits(least, mark)) or "nan")
 
 
 _MISSING = frozenset(

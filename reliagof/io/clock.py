@@ -4,16 +4,14 @@ import datetime
 
 import numpy as np
 
-from reliagof.io.cells import Column, Floats, listing
+from reliagof.io.cells import Column, Floats
 from reliagof.io.dates import DAY, Dates, holds_dates
-from reliagof.io.headers import says, understand
-from reliagof.io.looks import counts_up, holds_measures, is_serial, numbers_in, role_of, varies_widely
+from reliagof.io.looks import counts_up, holds_measures, is_serial
 from reliagof.io.numbers import Numbers
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.spelling import UNITS, fold
-from reliagof.io.status import is_flag
 
 RIGHT_TRUNCATION = "right truncation is not supported: add the units that have not failed, as survivors"
 
@@ -26,18 +24,11 @@ def timed_columns(roles: Roles) -> list[Column]:
 
 def likeliest_first(times: list[Column]) -> list[Column]:
     """The columns that could be the time. One that holds the age at entry is smaller than the one that is."""
-    plain = [column for column in times if says(column.header, "lifetime") and len(column.distinct) > 1]
-    if (
-        len(plain) == 1
-        and all(
-            says(other.header, "aside") or len(other.distinct) == 1 or _calendar(other, numbers_in(other)) == "year"
-            for other in times
-            if other not in plain
-        )
-        and not _calendar(plain[0], numbers_in(plain[0]))
-    ):
+    plain = [column for column in times if column.says("lifetime") and len(column.distinct) > 1]
+    rivals = [c for c in times if not (c.says("aside") or len(c.distinct) == 1 or _calendar(c) == "year")]
+    if len(plain) == 1 and set(rivals) <= set(plain) and not _calendar(plain[0]):
         return plain
-    return sorted(times, key=lambda column: -np.nansum(numbers_in(column)))
+    return sorted(times, key=lambda column: -np.nansum(column.numbers))
 
 
 def claim_entry(roles: Roles, end: Column) -> None:
@@ -50,29 +41,21 @@ def claim_entry(roles: Roles, end: Column) -> None:
     if holds_dates(end):
         roles.claim("entry", roles.headed("entry", "truncation", where=holds_dates))
         return
-    times = numbers_in(end)
+    times = end.numbers
     for column in roles.headed("limit", "truncation"):
-        limits = numbers_in(column)
-        finite = np.isfinite(limits) & (limits > 0)
-        if (
-            finite.any()
-            and (limits >= times)[finite].all()
-            and (limits > times)[finite].any()
-            and not is_serial(column)
-        ):
+        finite = np.isfinite(column.numbers) & (column.numbers > 0)
+        margins = (column.numbers - times)[finite]
+        if (margins >= 0).all() and margins.any() and not is_serial(column):
             problem = f"is an age by which a unit had to fail to be listed, and {RIGHT_TRUNCATION}"
             raise column.error(int(np.argmax(finite)), problem)
     plain = roles.headed("truncation", where=lambda column: holds_measures(column) and not counts_up(column))
-    fitting = roles.headed(
-        "entry", where=lambda column: holds_measures(column) and not (numbers_in(column) > times).any()
-    )
+    fitting = roles.headed("entry", where=lambda column: holds_measures(column) and not (column.numbers > times).any())
     roles.claim("entry", [column for column in plain if not holds_dates(column)], fitting)
 
 
 def origin_of(roles: Roles, numbers: Numbers, column: Column) -> Floats:
     """What the clock of `column` read when each row's unit was new."""
-    values, given = numbers_in(column), roles.options.origin
-    calendar = _calendar(column, values)
+    values, given, calendar = column.numbers, roles.options.origin, _calendar(column)
     if "origin" in roles:
         origin = numbers.times(roles["origin"])
     elif given is None:
@@ -80,10 +63,8 @@ def origin_of(roles: Roles, numbers: Numbers, column: Column) -> Floats:
         if calendar:
             _doubt_calendar(roles, column, calendar)
         elif clock := _computer_clock(column, values):
-            roles.warn(
-                f"{column} was read as ages, but looks like {clock}",
-                ("it is", f"give the start in the same form: {use(origin=None)}"),
-            )
+            remedy = ("it is", f"give the start in the same form: {use(origin=None)}")
+            roles.warn(f"{column} was read as ages, but looks like {clock}", remedy)
     else:
         origin = np.full(roles.size, _as_number(roles, given, years=calendar == "year"))
     if origin.any():
@@ -102,27 +83,22 @@ def since(origin: Floats, times: Floats) -> Floats:
     return np.round(times - origin, 12 - int(np.ceil(np.log10(origin.max()))))
 
 
-def _calendar(column: Column, values: Floats) -> str | None:
+def _calendar(column: Column) -> str | None:
     """The kind of calendar that all the values fit, such as "month" for 202401, unless their unit is another."""
-    unit = UNITS.get(fold(understand(column.header).unit or ""))
-    values = values[np.isfinite(values)]
+    unit, values = UNITS.get(fold(column.unit or "")), column.numbers[np.isfinite(column.numbers)]
     for name, scale, units in (("year", 1, ["years"]), ("month", 100, ["months", "weeks"]), ("day", 10_000, ["days"])):
         years, rest = np.divmod(values, scale)
         valid = scale == 1 or ((rest >= 1) & (rest <= (53 if scale == 100 else 1231))).all()
-        earliest = 1700 if says(column.header, "calendar") else 1900
-        if (
-            unit in {None, *units}
-            and len(values) > 2 - bool(unit)
-            and valid
-            and ((years >= earliest) & (years < 2060)).all()
-        ):
+        earliest = 1700 if column.says("calendar") else 1900
+        recent = ((years >= earliest) & (years < 2060)).all()
+        if unit in {None, *units} and len(values) > 2 - bool(unit) and valid and recent:
             return name
     return None
 
 
 def _computer_clock(column: Column, values: Floats) -> str | None:
     """The way in which programs count time, if the values fit it for the years from 2005 to 2035."""
-    unit = UNITS.get(fold(understand(column.header).unit or ""))
+    unit = UNITS.get(fold(column.unit or ""))
     for name, own, first, last in (("spreadsheet dates", "days", 38_353, 49_310), ("Unix times", "s", 1.1e9, 2.05e9)):
         if unit in {None, own} and len(values) > 4 and ((values > first) & (values < last)).all():
             return name
@@ -137,7 +113,7 @@ def _doubt_calendar(roles: Roles, column: Column, calendar: str) -> None:
     if calendar == "year":
         remedies.insert(0, ("the units were new in one year, or a column gives each one's", use(origin=None)))
     # A strength or a load may well lie near 2000.
-    if not says(column.header, "calendar") and ("time" in roles.named or role_of(column) is None):
+    if not column.says("calendar") and ("time" in roles.named or column.role is None):
         roles.warn(f"{column} was read as ages, but looks like calendar {calendar}s", *remedies)
     else:
         roles.doubt(column, f"looks like a calendar {calendar}, not an age", *remedies)
@@ -159,62 +135,27 @@ def _as_number(roles: Roles, origin: object, *, years: bool) -> float:
 
 
 def question_time(roles: Roles, observed: Observed) -> None:
-    """Doubt a time that the reader chose, if its header or another column speaks against it."""
+    """Doubt a time that the reader chose, if its header or the quantities speak against it."""
     column = roles.used.get("time")
     if column is None or "time" in roles.named or column in roles.rivals:
         return
     overrule = ("each row is one unit's age when it failed", use(time=column.name))
-    if says(column.header, "average"):
+    if column.says("average"):
         problem = "is an average, by its header, and averages do not follow the law of single lifetimes"
         roles.doubt(column, problem, overrule, ("not", "give the lifetimes themselves"))
-    elif says(column.header, "unfinished") and observed.failed.all() and not roles.has("status", "failures"):
+    elif column.says("unfinished") and observed.failed.all() and not roles.has("status", "failures"):
         problem = "is the age of a unit that still runs, by its header, and no column says which units failed"
         roles.doubt(column, problem, overrule, ("not", "add the failures, and a column of statuses"))
-    elif says(column.header, "logarithm") and observed.last.max() < 25:
+    elif column.says("logarithm") and observed.last.max() < 25:
         roles.warn(f"{column} was read as times, but is headed as a logarithm", ("it is one", "give the times"))
-    elif role_of(column) is None and _is_stress(roles, observed):
+    elif column.role is None and _is_stress(roles, observed):
         remedy = ("they are the lives", use(time=roles["quantity"].name))
         roles.doubt(
             roles["quantity"], f"need not count units, since {column} repeats as a stress does", remedy, overrule
         )
-    elif not says(column.header, "lifetime") or understand(column.header).words in {"age", "age at test"}:
-        _question_choice(roles, column, observed)
 
 
 def _is_stress(roles: Roles, observed: Observed) -> bool:
     """Whether few "times" each have many large "quantities", as when N stands for cycles to failure."""
     repeated = len(set(observed.last)) <= len(set(observed.quantity)) / 2 and bool(observed.failed.any())
     return "quantity" in roles and repeated and bool(np.median(observed.quantity[observed.failed]) > 20)
-
-
-def _question_choice(roles: Roles, column: Column, observed: Observed) -> None:
-    """A header such as "Tyre age" does not show that the column is the lifetime, if another could be."""
-
-    def could_be_time(other: Column) -> bool:
-        values = numbers_in(other)
-        return bool(
-            (values > 0).all()
-            and 2 * len(other.distinct) > len(column.distinct)
-            and not is_flag(other)
-            and not is_serial(other)
-        )
-
-    def ends_together(other: Column) -> bool:
-        """Whether the survivors share the column's largest value, as when a test is stopped."""
-        values = numbers_in(other)[observed.rows]
-        at_end = values == values.max()
-        return at_end.sum() > 1 and np.array_equal(at_end, ~observed.failed)
-
-    aside, others = says(column.header, "aside"), roles.headed(None, "status", "type", where=could_be_time)
-    dates = [other for other in roles.free if aside and holds_dates(other)]
-    likely = [other for other in others if aside or says(other.header, "ending") or ends_together(other)]
-    if (likely or dates) and not ends_together(column):
-        remedies = [(f"the lifetime is in {other}", use(time=other.name)) for other in (*likely[:4], column)]
-        if dates:
-            remedies.append(("the rows are dated failures of repaired systems", "use `reliagof nhpp`"))
-        roles.doubt(column, "need not be the lifetime", *remedies)
-        roles.rivals.update(likely)
-        return
-    others = [other for other in others if varies_widely(numbers_in(other)) and not understand(other.header).unit]
-    if others and role_of(column) == "time" and not ends_together(column):
-        roles.warn(f"took {column} for the lifetime, but {listing(others)} could be it", ("so", use(time=None)))

@@ -7,17 +7,15 @@ import numpy as np
 
 from reliagof.io import limits
 from reliagof.io.cells import Column, Integers, Mask, counted, listing, show
-from reliagof.io.dates import holds_dates
-from reliagof.io.headers import says, understand
 from reliagof.io.kept import kept_columns
-from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, numbers_in, role_of
+from reliagof.io.looks import holds_measures, numbers_periods
 from reliagof.io.numbers import Numbers
 from reliagof.io.observed import Observed
-from reliagof.io.options import SIZES, spell, use
+from reliagof.io.options import SIZES, use
 from reliagof.io.roles import Roles
 from reliagof.io.spare import account_for_spare_columns
 from reliagof.io.spelling import split_bounds
-from reliagof.io.status import FAILED, LIFETIME_WORDS, SURPYVAL_CODES, SUSPENDED, is_flag, lifetime_states
+from reliagof.io.status import FAILED, LIFETIME_WORDS, SURPYVAL_CODES, SUSPENDED, lifetime_states
 from reliagof.io.tallies import failure_tallies, outcomes
 
 _VALUES = {"", "value", "values"}
@@ -26,10 +24,11 @@ _VALUES = {"", "value", "values"}
 def read_counts(roles: Roles) -> tuple[dict[str, Any], str | None]:
     """The columns of the count layout, and its unit."""
     _assign(roles)
-    _doubt_unused_sizes(roles)
+    if "quantity" in roles and not ("quantity" in roles.named or roles.findings.doubts or _lists_frequencies(roles)):
+        roles.free.append(roles.used.pop("quantity"))
     column, numbers = roles["count"], roles.numbers("count", "quantity", *SIZES)
     counts, failed = _counts(roles, numbers)
-    unit = understand(column.header).unit or numbers.unit
+    unit = column.unit or numbers.unit
     sizes = {
         role: (numbers.integers if role == "trials" else numbers.times)(roles[role]) for role in SIZES if role in roles
     }
@@ -81,7 +80,7 @@ def _counts(roles: Roles, numbers: Numbers) -> tuple[Integers, Mask]:
         least = int(counts[rows][0]) if rows.any() else 0
         # "5+" is the top class of a table that stops at 4, but "20+" among lives is a unit that outlasted 20.
         on_top = len(bounds) == 1 and (counts[exact] < least).all()
-        lives = role_of(column) == "time" or says(column.header, "demands")
+        lives = column.role == "time" or column.says("demands")
         is_class = on_top and (
             ("quantity" in roles and least - 1 in counts[exact]) or (not lives and 0 in counts[exact])
         )
@@ -111,12 +110,12 @@ def _assign(roles: Roles) -> None:
     tallies = [] if "count" in roles else list(filter(holds_measures, failure_tallies(roles)))
     named = roles.headed("count", where=holds_measures)
     others = roles.headed("time", "gaps", "failures", None, where=holds_measures)
-    others = [c for c in others if not (_numbers_periods(c) and c.cells[0] != "0")] or others[: not (named or tallies)]
+    others = [c for c in others if not (numbers_periods(c) and c.cells[0] != "0")] or others[: not (named or tallies)]
     # In "value, count" the counts are frequencies, but in "week, count" they are the data.
-    headed_count = [column for column in named if understand(column.header).words in {"count", "counts"}]
+    headed_count = [column for column in named if column.words in {"count", "counts"}]
     if headed_count and others and not roles.has("count", "quantity"):
         count, other = headed_count[0], others[0]
-        if len(others) > 1 or understand(other.header).words not in {"value", "values", "k", "x"}:
+        if len(others) > 1 or other.words not in {"value", "values", "k", "x"}:
             remedies = (
                 ("it is a count", use(count=count.name, ignore=other.name)),
                 ("it is a frequency", use(count=other.name, quantity=count.name)),
@@ -126,7 +125,7 @@ def _assign(roles: Roles) -> None:
         roles.claim("count", [other])
     alone = [column for column in roles.free if holds_measures(column)] if len(roles.free) == 1 else []
     roles.require("count", tallies, named, others, alone)
-    if "count" not in roles.named and says(roles["count"].header, "summed"):
+    if "count" not in roles.named and roles["count"].says("summed"):
         own = ("the file does so already", use(count=roles["count"].name))
         roles.doubt(roles["count"], "looks like a running total. Give each row's own number", own)
     elif "count" not in roles.named:
@@ -135,8 +134,8 @@ def _assign(roles: Roles) -> None:
 
 
 def _question_count(roles: Roles, column: Column) -> None:
-    steps, periods = np.diff(numbers_in(column)), list(filter(_numbers_periods, roles.free))
-    if "quantity" in roles and _numbers_periods(column) and column.cells[0] != "0":
+    steps, periods = np.diff(column.numbers), list(filter(numbers_periods, roles.free))
+    if "quantity" in roles and numbers_periods(column) and column.cells[0] != "0":
         by_period = use(count=roles["quantity"].name, ignore=column.name)
         roles.warn(
             f"read {column} as the counts, and {roles['quantity']} as their frequency", ("it is a period", by_period)
@@ -147,58 +146,9 @@ def _question_count(roles: Roles, column: Column) -> None:
         )
 
 
-def _numbers_periods(column: Column) -> bool:
-    dated = bool(((numbers_in(column) > 1900) & (numbers_in(column) < 2100)).all()) and says(column.header, "calendar")
-    return dated or (is_serial(column) and (says(column.header, "period") or numbers_in(column)[0] > 1900))
-
-
-def _could_be_size(roles: Roles, column: Column) -> bool:
-    """Whether the counts may be in proportion to a free column. Equal periods, and their numbers, are harmless."""
-    if role_of(column) in {"count", "inspected", "at_risk", "shipped"}:
-        return True
-    # With "Cycles: 1, 2, 3" beside it, a column of failures is a frequency.
-    numbering = _numbers_periods(column) or (
-        is_serial(column) and ("count" in roles.named or role_of(roles["count"]) == "count")
-    )
-    return role_of(column) in {"time", "gaps", None} and len(column.distinct) > 1 and not (numbering or is_flag(column))
-
-
-def _doubt_unused_sizes(roles: Roles) -> None:
+def _lists_frequencies(roles: Roles) -> bool:
+    """A table such as "Units, Failures" gives frequencies only if it lists the counts in order, as 0, 1, 2, ..."""
     count = roles["count"]
-    if not roles.has(*SIZES):
-        for column in roles.free:
-            if holds_measures(column) and _could_be_size(roles, column) and column not in roles.rivals:
-                _doubt_size(roles, column)
-                roles.rivals.add(column)
-        ends = roles.headed("end_date", "end", where=holds_dates)
-        if ends and roles.headed("start_date", "start", where=holds_dates):
-            remedies = (
-                ("they do", f"add a column of lengths for {spell('exposure')}"),
-                ("not", use(ignore=ends[0].name)),
-            )
-            roles.doubt(ends[0], "ends a period, and periods may differ in length", *remedies)
-    if "quantity" not in roles or "quantity" in roles.named or roles.findings.doubts:
-        return
-    # "Units, Failures" is a frequency table only if it lists the numbers of failures in order, as 0, 1, 2, ...
-    column, values = roles["quantity"], numbers_in(count)
-    plain = understand(column.header).words.startswith("freq") or understand(count.header).words in _VALUES
-    listed = values[:3].tolist() in ([0, 1, 2], [1, 2, 3]) and not (np.diff(values) <= 0).any()
-    if not (plain or roles.from_surpyval or role_of(count) in {"time", "count"} or (listed and not roles.has(*SIZES))):
-        _doubt_size(roles, column)
-
-
-def _doubt_size(roles: Roles, column: Column) -> None:
-    count = roles["count"]
-    own = ", once it holds each row's own size and not a running total" if says(column.header, "summed") else ""
-    remedies = [("the count is in proportion to it", f"{use(exposure=column.name)} with the Poisson model{own}")]
-    if role_of(column) not in {"time", "gaps"} and not (numbers_in(column) < numbers_in(count)).any():
-        remedies.insert(0, ("it counts trials", f"{use(trials=column.name)} with the binomial model"))
-    for values, frequencies in ((count, column), (column, count)):
-        # A frequency table lists small counts in order, with few left out.
-        steps = np.diff(numbers_in(values))
-        if (steps > 0).all() and (steps == 1).sum() >= len(steps) / 2 and holds_whole_numbers(frequencies):
-            remedies.append(
-                (f"{frequencies} says how often {values} occurs", use(count=values.name, quantity=frequencies.name))
-            )
-    remedies.append(("it is nothing of the kind", use(count=count.name, ignore=column.name)))
-    roles.doubt(column, f"could be the size of the count in {count}", *remedies)
+    plain = roles["quantity"].words.startswith("freq") or count.words in _VALUES or count.role in {"time", "count"}
+    listed = count.numbers[:3].tolist() in ([0, 1, 2], [1, 2, 3]) and not (np.diff(count.numbers) <= 0).any()
+    return plain or roles.from_surpyval or (listed and not roles.has(*SIZES))

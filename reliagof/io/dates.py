@@ -9,11 +9,10 @@ from itertools import takewhile
 
 import numpy as np
 
-from reliagof.io.cells import Column, Floats, Stored, show
+from reliagof.io.cells import Column, Floats, show
 from reliagof.io.findings import Findings
-from reliagof.io.headers import says, understand
 from reliagof.io.options import DATE_ORDERS, Options, spell
-from reliagof.io.spelling import DATE, is_date, month_number
+from reliagof.io.spelling import DATE, Stored, is_date, month_number
 
 DAY = 86_400
 """Dates are counted in seconds, so that their differences are exact."""
@@ -36,7 +35,7 @@ _OPEN_TO_ORDER = re.compile(r"\d\d?[-/.] ?\d\d?[-/.]")
 
 def holds_dates(column: Column) -> bool:
     """Whether a column holds dates; plain numbers count only under a header that says so."""
-    if (understand(column.header).role or "").endswith("date") or says(column.header, "date"):
+    if (column.role or "").endswith("date") or column.says("date"):
         return column.mostly(lambda cell: is_date(cell) or _SERIAL.fullmatch(cell) or _COMPACT.fullmatch(cell))
     return column.mostly(is_date)
 

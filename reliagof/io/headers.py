@@ -101,10 +101,7 @@ _ROLES = [
         ("status", rf"(?:(?:is|has|not|non|still|right) )*(?:{_FAILED}|{_SURVIVED})(?: {_FAILED})?"),
         ("status", rf"(?:{_FAILED}|{_SURVIVED}) (?:flag|indicator|ind|code|observed|occurred|y n|yes no)"),
         ("status", r"f (?:or )?[sc]|[sc] (?:or )?f|fustat"),
-        (
-            "type",
-            rf"(?:(?:{_WORK}) )?(?:type|kind|action|maintenance|activity)",
-        ),
+        ("type", rf"(?:(?:{_WORK}) )?(?:type|kind|action|maintenance|activity)"),
         ("type", r"type of (?:event|maintenance|work)|result|cm pm|pm cm"),
         ("system", rf"(?:{_SYSTEM})(?: (?:id|no|nr|number|name|code|tag))?|s ?n"),
         ("identifier", rf"(?:.* )?(?:{_IDENTIFIER})|.+ (?:number|no|nr)|unnamed 0"),

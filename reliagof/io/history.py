@@ -10,35 +10,27 @@ import pandas as pd
 
 from reliagof.io import limits
 from reliagof.io.cells import Column, Floats, Integers, counted, is_missing, listing, show
-from reliagof.io.clock import claim_entry, likeliest_first, origin_of, since, timed_columns
+from reliagof.io.clock import origin_of, since
 from reliagof.io.dates import DAY, Dates, calendar_of, holds_dates, holds_months
-from reliagof.io.headers import says, understand
 from reliagof.io.kept import kept_columns
-from reliagof.io.looks import (
-    holds_measures,
-    holds_whole_numbers,
-    is_serial,
-    numbers_in,
-    previous_rows,
-    rises,
-    role_of,
-)
+from reliagof.io.life_tables import own_failures
+from reliagof.io.log_roles import assign_log_roles
+from reliagof.io.looks import is_serial, previous_rows, rises
 from reliagof.io.numbers import Numbers
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.spare import account_for_spare_columns
-from reliagof.io.status import CM, END, HISTORY_WORDS, NEW, PM, code, history_types, is_flag
-from reliagof.io.tallies import as_exposure, failure_tallies, own_failures
+from reliagof.io.status import CM, END, NEW, PM, code, history_types
+from reliagof.io.tallies import as_exposure
 
-_CLOCK = re.compile(r"(?:[01]?\d|2[0-3]):\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
 _ENDED = re.compile(r"\b(?:end(?:ed)?|stopped|terminated|truncated|until|up to)\b\D*\d", re.IGNORECASE)
 _WATCHING = {"start", "begin", "entry", "s"}
 
 
 def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
     """The columns of the history layout, and their unit."""
-    _assign(roles)
+    assign_log_roles(roles)
     column = next(roles[role] for role in ("gaps", "time", "upper") if role in roles)
     log = pd.DataFrame({"row": np.arange(roles.size), "entry": 0.0, "quantity": 1})
     log["system"] = _systems(roles["system"], roles.notes) if "system" in roles else ""
@@ -86,76 +78,6 @@ def read_history(roles: Roles) -> tuple[dict[str, Any], str | None]:
         log = log.astype({"system": np.int64})
     table = {name: log[name].to_numpy() for name in ["system"] * ("system" in roles) + layout}
     return table | kept_columns(roles, log["row"].to_numpy()), numbers.unit
-
-
-def _assign(roles: Roles) -> None:
-    if sum(role in roles for role in ("time", "gaps", "upper")) > 1:
-        raise ValueError(f"Use {spell('time')} or {spell('gaps')}, not both, and neither with {spell('upper')}.")
-    # Rows share a system's ID, but not a work order's.
-    shared = roles.headed("identifier", None, where=lambda column: len(column.distinct) < len(column.cells))
-    ids = [column for column in shared if understand(column.header).words in {"id", "i"[: roles.from_surpyval]}]
-    roles.claim("system", roles.headed("system"), [column for column in ids if column.header])
-    months = list(filter(holds_months, roles.free))
-    numeric = [column for column in roles.free if holds_measures(column) and column not in months]
-    if not roles.has("gaps", "upper") and all(
-        role_of(column) in {"failures", "quantity", "count"} for column in numeric
-    ):
-        roles.claim("time", months if numeric or roles.has("failures", "quantity") else [])
-    tallies = [c for c in failure_tallies(roles) if role_of(c) == "failures" or np.nanmax(numbers_in(c), initial=0) > 3]
-    typed = roles.has("status", "quantity") or any(c not in tallies for c in roles.headed("status", "type"))
-    timed = (
-        roles.has("time", "gaps", "upper")
-        or len([*filter(holds_measures, roles.free), *filter(holds_dates, roles.free)]) > 1
-    )
-    if timed and not typed:
-        roles.claim("failures", [column for column in tallies if holds_whole_numbers(column)])
-    if "failures" not in roles:
-        roles.claim_status(HISTORY_WORDS)
-        roles.claim("status", roles.headed("type"))
-        roles.claim_quantity("quantity", "count")
-
-    starts, stops = (roles.headed(*pair, where=holds_measures) for pair in (("start", "lower"), ("end", "upper")))
-    if roles.has("lower", "upper") or (
-        starts and stops and roles.has("failures", "quantity") and "status" not in roles
-    ):
-        roles.require("upper", stops, roles.headed("time", where=holds_measures))
-        roles.claim("lower", starts)
-        if not roles.has("failures", "quantity"):
-            roles.require("failures", roles.headed(None, where=holds_whole_numbers))
-        return
-    if stops and not roles.has("time", "gaps") and (starts or "entry" in roles):
-        roles.claim("time", stops)
-    _claim_time(roles)
-    if "time" in roles:
-        if role_of(roles["time"]) in {"end", "upper"}:
-            roles.claim("entry", starts)
-        claim_entry(roles, roles["time"])
-
-
-def _claim_time(roles: Roles) -> None:
-    dates = roles.headed("date", "end_date", "time", "status", None, where=holds_dates)
-    clocks = roles.headed("time", where=lambda column: column.mostly(_CLOCK.fullmatch)) if dates else []
-    ages = [column for column in timed_columns(roles) if column not in clocks]
-    ages = [column for column in ages if not (dates and says(column.header, "aside"))]
-    by_date = (
-        dates and (roles.options.origin or roles.options.cutoff or "start_date" in roles) and "origin" not in roles
-    )
-    if not ("time" in roles or ages or by_date):
-        roles.claim("gaps", roles.headed("gaps", where=holds_measures))
-    if "gaps" not in roles:
-        unknown = roles.headed(None, "failures", where=lambda column: holds_measures(column) and not is_flag(column))
-        # Hours beside dates may be a meter's reading, or the length of the job.
-        roles.require(
-            "time",
-            dates if by_date else [],
-            sorted(likeliest_first(ages), key=lambda column: 2 * len(column.distinct) <= roles.size) + dates,
-            likeliest_first(unknown),
-            roles.headed("date"),
-        )
-    if "time" in roles and holds_dates(roles["time"]):
-        roles.claim("start_date", roles.headed("start_date", "start", where=holds_dates))
-        if len(clocks) == 1:
-            roles.claim("time_of_day", clocks)
 
 
 def _types(log: pd.DataFrame, roles: Roles) -> Any:
@@ -216,12 +138,8 @@ def _with_ages(log: pd.DataFrame, roles: Roles, column: Column, numbers: Numbers
         ages = since(origin, ages)
     steps = pd.Series(ages).groupby(log["key"]).diff()
     # A bare list of times that goes up and down is more likely a list of gaps.
-    if (
-        not roles.has("status", "failures", "upper", "entry")
-        and "time" not in roles.named
-        and (steps > 0).any()
-        and (steps < 0).any()
-    ):
+    bare = not (roles.has("status", "failures", "upper", "entry") or "time" in roles.named)
+    if bare and (steps > 0).any() and (steps < 0).any():
         remedies = ("these are times between failures", use(gaps=column.name)), ("they are ages", use(time=column.name))
         roles.doubt(column, "is less than the time before it", *remedies, row=int(np.argmax(steps < 0)))
     log = log.assign(time=ages)
@@ -273,7 +191,7 @@ def _with_entry(log: pd.DataFrame, column: Column, ages: Floats) -> pd.DataFrame
 def _question_spells(log: pd.DataFrame, roles: Roles) -> None:
     """A start and an end bound a spell of observation if a row often starts where the last one did, or ended."""
     start, end = roles["entry"], roles.used.get("time") or roles.used.get("upper")
-    if "entry" in roles.named or role_of(start) not in {"start", "lower"} or end is None:
+    if "entry" in roles.named or start.role not in {"start", "lower"} or end is None:
         return
     rows = log.sort_values("time")
     before = rows.groupby("key")[["entry", "time"]].shift().dropna()

@@ -11,7 +11,8 @@ from reliagof.io.clock import origin_of, question_time, since
 from reliagof.io.completeness import question_completeness
 from reliagof.io.dates import DAY, Dates
 from reliagof.io.kept import kept_columns
-from reliagof.io.looks import levels_in, numbers_in, previous_rows
+from reliagof.io.life_tables import RUNNING, TALLIES, read_tallies, since_previous
+from reliagof.io.looks import previous_rows
 from reliagof.io.numbers import Numbers
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
@@ -19,7 +20,6 @@ from reliagof.io.roles import Roles
 from reliagof.io.shapes import assign_roles, convention
 from reliagof.io.spare import account_for_spare_columns
 from reliagof.io.status import FAILED, INTERVAL, LEFT, SUSPENDED, States, codes, lifetime_states
-from reliagof.io.tallies import RUNNING, TALLIES, read_tallies, since_previous
 
 
 def read_lifetimes(roles: Roles) -> tuple[dict[str, Any], str | None]:
@@ -40,9 +40,8 @@ def _read_rows(roles: Roles) -> tuple[Observed, str | None]:
     states = None
     if "status" in roles:
         states = lifetime_states(roles["status"], roles.options, roles.findings, convention(roles))
-        if roles.from_surpyval and not (
-            roles.options.failed or "quantity" in roles or codes(roles["status"]) - {*"01"}
-        ):
+        shown = roles.options.failed or "quantity" in roles or codes(roles["status"]) - {"0", "1"}
+        if roles.from_surpyval and not shown:
             roles.warn("read c as SurPyval does, with 0 for a failure", ("1 is a failure", use(failed=1)))
     if dated:
         observed, numbers.unit = _between_dates(roles, states), "days"
@@ -202,7 +201,7 @@ def _with_unlisted_units(observed: Observed, roles: Roles) -> Observed:
     if not unlisted:
         return observed
     # The last rows of a table by period may have no failures.
-    listed = numbers_in(roles.clock) if roles.has("time", "upper") else observed.last
+    listed = roles.clock.numbers if roles.has("time", "upper") else observed.last
     last = max(
         observed.last.max(), 0 if roles.options.origin is not None else listed[np.isfinite(listed)].max(initial=0)
     )
@@ -218,10 +217,10 @@ def _join_spells(observed: Observed, roles: Roles) -> Observed:
         return observed
     order = np.argsort(observed.entry, kind="stable")
     spells = observed[order]
-    previous = previous_rows(levels_in(names[0])[spells.rows])
+    previous = previous_rows(names[0].levels[spells.rows])
     goes_on = (previous >= 0) & ~spells.failed[previous] & (spells.entry == spells.lower[previous])
     for column in filter(None, [roles.group, *roles.covariates]):
-        levels = levels_in(column)[spells.rows]
+        levels = column.levels[spells.rows]
         goes_on &= levels == levels[previous]
     if not goes_on.any():
         return observed

@@ -1,21 +1,10 @@
 """What a column looks like, by its header and its cells."""
 
-import math
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import pandas as pd
 
-from reliagof.io.cells import Column, Floats, Integers, Stored
-from reliagof.io.headers import says, understand
-from reliagof.io.spelling import NUMBER, is_infinite, is_measure, plain_digits, split_bounds, split_unit
-
-_NUMBERS: WeakKeyDictionary[Column, Floats] = WeakKeyDictionary()
-
-
-def role_of(column: Column) -> str | None:
-    """The role that a column's header suggests."""
-    return understand(column.header).role
+from reliagof.io.cells import Column, Floats, Integers
+from reliagof.io.spelling import is_end, is_measure
 
 
 def holds_measures(column: Column) -> bool:
@@ -25,35 +14,12 @@ def holds_measures(column: Column) -> bool:
 
 def measures_or_nothing(column: Column) -> bool:
     """Whether a column holds numbers, or is empty."""
-    return column.mostly(lambda cell: is_measure(cell) or is_infinite(cell)) or not column.filled
-
-
-def numbers_in(column: Column) -> Floats:
-    """A column's numbers at a glance, with NaN for other cells: good for judging it, but not for a fit."""
-    if column not in _NUMBERS:
-        marks = (".",) if any(isinstance(cell, Stored) for cell in column.filled[:200]) else (column.mark, *NUMBER)
-        mark = max(marks, key=lambda mark: sum(bool(NUMBER[mark].fullmatch(cell)) for cell in column.filled[:200]))
-        cells = column.filled if measures_or_nothing(column) else []
-        values = {cell: _number(cell, mark) for cell in cells}
-        _NUMBERS[column] = np.array([values.get(cell, math.nan) for cell in column.cells])
-    return _NUMBERS[column]
-
-
-def _number(cell: str, mark: str) -> float:
-    if digits := plain_digits(split_unit(cell)[0], mark):
-        return float(digits)
-    least, most = split_bounds(cell) or ("", "")
-    return math.inf if is_infinite(cell) else float((not most and plain_digits(least, mark)) or "nan")
-
-
-def levels_in(column: Column) -> Integers:
-    """A number for each different cell, from 0."""
-    return pd.factorize(np.array(column.cells, dtype=object))[0]
+    return column.mostly(is_end) or not column.filled
 
 
 def holds_whole_numbers(column: Column) -> bool:
     """Whether a column could hold numbers of units: whole, not all 1, and not the numbers of the rows."""
-    values = numbers_in(column)
+    values = column.numbers
     values = values[np.isfinite(values)]
     whole = ((values >= 0) & (values < 2**53) & (values == np.round(values))).all()
     return bool(whole and (values != 1).any() and not counts_up(column))
@@ -66,18 +32,18 @@ def counts_up(column: Column) -> bool:
 
 def is_serial(column: Column) -> bool:
     """Whether each number follows the one before, as do those of rows, years, or the weeks of several years."""
-    values = numbers_in(column)
+    values = column.numbers
     if len(values) < 3 or not np.isfinite(values).all():
         return False
     before, after = values[:-1], values[1:]
     new_year = (np.isin(before, (12, 52, 53)) & (after == 1)) | ((before % 100 == 12) & (after == before + 89))
-    quarters = (before == 4) & (after == 1) & says(column.header, "period")
+    quarters = (before == 4) & (after == 1) & column.says("period")
     return bool(((after == before + 1) | new_year | quarters).all())
 
 
 def numbers_rows(column: Column) -> bool:
     """Whether a column is serial, or would be if the rows were in its order."""
-    values = np.sort(numbers_in(column))
+    values = np.sort(column.numbers)
     return is_serial(column) or (len(values) > 5 and bool((np.diff(values) == 1).all()))
 
 
@@ -90,7 +56,7 @@ def names_each_row(column: Column) -> bool:
     """Whether a column has another name, or serial number, in every row."""
     if not 1 < len(column.filled) == len(column.cells):
         return False
-    labelled = role_of(column) in {"identifier", "system"} and holds_whole_numbers(column)
+    labelled = column.role in {"identifier", "system"} and holds_whole_numbers(column)
     return labelled or numbers_rows(column) or not holds_measures(column)
 
 
@@ -108,3 +74,9 @@ def previous_rows(levels: Integers) -> Integers:
 def rises(times: Floats, previous: Integers) -> bool:
     """Whether each time is later than that of its previous row."""
     return bool((times > times[previous])[previous >= 0].all())
+
+
+def numbers_periods(column: Column) -> bool:
+    """Whether a column holds years, or the numbers of successive periods."""
+    dated = bool(((column.numbers > 1900) & (column.numbers < 2100)).all()) and column.says("calendar")
+    return dated or (is_serial(column) and (column.says("period") or column.numbers[0] > 1900))

@@ -7,11 +7,20 @@ from decimal import Decimal
 
 import numpy as np
 
-from reliagof.io.cells import Column, Floats, Integers, Stored, is_missing, show
+from reliagof.io.cells import Column, Floats, Integers, is_missing, show
 from reliagof.io.findings import Findings
-from reliagof.io.headers import same_unit, understand
+from reliagof.io.headers import same_unit
 from reliagof.io.options import spell
-from reliagof.io.spelling import DURATION, NUMBER, is_infinite, is_number, plain_digits, split_bounds, split_unit
+from reliagof.io.spelling import (
+    DURATION,
+    NUMBER,
+    Stored,
+    is_infinite,
+    is_number,
+    plain_digits,
+    split_bounds,
+    split_unit,
+)
 
 _LARGEST_COUNT = 2**53
 _OTHER = {".": ",", ",": "."}
@@ -69,7 +78,7 @@ class Numbers:
 
     def _plain_times(self, column: Column) -> tuple[Floats, list[tuple[int, str]]]:
         """The times that are spelled plainly, with NaN for the others; and those others, with their rows."""
-        self._declare_unit(understand(column.header).unit, column, column.cells[0])
+        self._declare_unit(column.unit, column, column.cells[0])
         is_plain = re.compile(rf"[0-9]{{1,30}}(?:[{self._mark}][0-9]{{1,30}})?").fullmatch
         times = np.array([float(cell.replace(",", ".")) if is_plain(cell) else math.nan for cell in column.cells])
         others = [(row, column.cells[row]) for row in np.flatnonzero(np.isnan(times)).tolist()]
@@ -158,7 +167,7 @@ def _decimal_mark(columns: Sequence[Column], whole: Sequence[Column], separator:
     # Every mark is followed by three digits. Decimals of a fixed length leave no bare whole numbers;
     # thousands leave all those below 1,000.
     mark, (column, cell) = next(iter(doubtful.items()))
-    peers = {column, *(peer for peer in columns if understand(peer.header).role in {"lower", "upper", "start", "end"})}
+    peers = {column, *(peer for peer in columns if peer.role in {"lower", "upper", "start", "end"})}
     bare = any(number.isdigit() and number.strip("0") for peer in peers for number, _ in _typed_numbers(peer.cells))
     counts = column in whole and any(re.search(r"[.,](?!000)\d{3}$", other) for other in column.filled)
     if len(doubtful) == 1 and ((separator == "," and bare) or (counts and mark != column.mark)):

@@ -7,8 +7,7 @@ import numpy as np
 from reliagof.io.cells import Column, Integers, listing, show
 from reliagof.io.dates import holds_dates
 from reliagof.io.findings import Findings, Remedy, advise
-from reliagof.io.headers import understand
-from reliagof.io.looks import counts_up, holds_measures, levels_in, role_of
+from reliagof.io.looks import counts_up, holds_measures
 from reliagof.io.numbers import Numbers
 from reliagof.io.options import ColumnName, Options, spell, use
 from reliagof.io.spelling import fold
@@ -66,11 +65,11 @@ class Roles:
     def levels(self, role: str) -> Integers:
         """A number for each row's group or system, which is 0 if the table has none."""
         column = self.group if role == "group" else self.used.get(role)
-        return levels_in(column) if column else np.zeros(self.size, np.int64)
+        return column.levels if column else np.zeros(self.size, np.int64)
 
     def headed(self, *roles: str | None, where: Callable[[Column], bool] = bool) -> list[Column]:
         """The free columns whose header suggests one of `roles` and whose cells pass `where`."""
-        return [column for column in self.free if role_of(column) in roles and where(column)]
+        return [column for column in self.free if column.role in roles and where(column)]
 
     def numbers(self, *roles: str) -> Numbers:
         """A reader of the numbers in the columns that have these roles."""
@@ -147,7 +146,7 @@ class Roles:
             self.headed("time", "descriptive", where=lambda column: worded(column) and "f" in codes(column)),
             self.headed(*others, where=lambda column: words is LIFETIME_WORDS and bool(damage_beside_survival(column))),
         )
-        guessed = claimed and "status" not in self.named and role_of(self["status"]) is None
+        guessed = claimed and "status" not in self.named and self["status"].role is None
         if guessed and codes(status := self["status"]) == {"left", "right"}:
             self.warn(f"read {status} as left- and right-censoring", ("it names a side", use(ignore=status.name)))
         if named and not claimed:
@@ -186,7 +185,7 @@ def _find(columns: list[Column], keyword: str, name: ColumnName) -> Column:
     by_header: list[Callable[[Column], bool]] = [
         lambda column: column.header == wanted,
         lambda column: fold(column.header) == fold(wanted),
-        lambda column: understand(column.header).words == fold(wanted),
+        lambda column: column.words == fold(wanted),
     ]
     for test in [*(by_header if isinstance(name, str) else []), lambda column: str(column.position) == wanted]:
         matches = list(filter(test, columns))
@@ -204,6 +203,6 @@ def _holds_row_names(columns: list[Column]) -> bool:
     if index.header not in {"", "...1", "#", "N°", "Nº"} or not any(column.header for column in others):
         return False
     # The index of a frequency table holds its values.
-    timed = any(role_of(column) in {"time", "gaps", "date", "lower", "start", "start_date"} for column in others)
-    tallied = all(role_of(column) == "quantity" for column in others)
+    timed = any(column.role in {"time", "gaps", "date", "lower", "start", "start_date"} for column in others)
+    tallied = all(column.role == "quantity" for column in others)
     return not tallied and (counts_up(index) or (timed and len(index.distinct) == len(index.cells)))

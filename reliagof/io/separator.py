@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from itertools import takewhile
 
 from reliagof.io.cells import Row, show, unwrap
@@ -56,15 +57,11 @@ def space_splitter(text: str) -> Callable[[str], Row]:
         widths = Counter(len(split(line)) for line in _sample(text))
         return max((lines for width, lines in widths.items() if width > 1), default=0)
 
-    return max((_words, _phrases), key=regularity)
+    return max((partial(_words, word=word) for word in (_WORD, _PHRASE)), key=regularity)
 
 
-def _words(line: str) -> Row:
-    return tuple(word.strip('"').strip() for word in _WORD.findall(line))
-
-
-def _phrases(line: str) -> Row:
-    return tuple(phrase.strip('"').strip() for phrase in _PHRASE.findall(line))
+def _words(line: str, word: re.Pattern[str] = _WORD) -> Row:
+    return tuple(each.strip('"').strip() for each in word.findall(line))
 
 
 def _sample(text: str, start: int = 0, stop: int | None = None) -> list[str]:

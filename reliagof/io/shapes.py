@@ -5,20 +5,13 @@ import numpy as np
 from reliagof.io.cells import Column, listing
 from reliagof.io.clock import claim_entry, likeliest_first, timed_columns
 from reliagof.io.dates import holds_dates
-from reliagof.io.headers import says, understand
-from reliagof.io.looks import (
-    holds_measures,
-    holds_whole_numbers,
-    is_serial,
-    measures_or_nothing,
-    names_each_row,
-    numbers_in,
-    role_of,
-)
+from reliagof.io.headers import understand
+from reliagof.io.life_tables import RUNNING, TALLIES
+from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, measures_or_nothing, names_each_row
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
 from reliagof.io.status import LIFETIME_WORDS, R_CODES, SURPYVAL_CODES, code, codes, is_flag
-from reliagof.io.tallies import RUNNING, TALLIES, claim_by_values, claim_tallies, could_be_total, outcomes
+from reliagof.io.tallies import claim_by_values, claim_tallies, could_be_total, outcomes
 
 _SHAPES = (
     {"time", "status", "quantity", "entry", "origin"},
@@ -74,11 +67,11 @@ def convention(roles: Roles) -> dict[str, str]:
         return SURPYVAL_CODES
     if "lower" not in roles or not (found := codes(status)) <= {*R_CODES, *SURPYVAL_CODES}:
         return {}
-    lower, upper = numbers_in(roles["lower"]), numbers_in(roles["upper"])
+    lower, upper = roles["lower"].numbers, roles["upper"].numbers
     spanning = {
         code(status.cells[row]) for row in np.flatnonzero((lower > 0) & (lower < upper) & (upper < np.inf)).tolist()
     }
-    if spanning == {"3"} and ("0" in found or "2" not in found or role_of(roles["lower"]) == "time"):
+    if spanning == {"3"} and ("0" in found or "2" not in found or roles["lower"].role == "time"):
         return R_CODES
     return SURPYVAL_CODES if spanning == {"2"} and "-1" in found else {}
 
@@ -100,17 +93,17 @@ def _dates(roles: Roles, starts: list[Column]) -> None:
     if len(unknown) != 1:
         roles.require("start_date", starts)
     roles.claim("suspensions", roles.headed("cutoff_date"))
-    ends = [column for column in roles.free if holds_dates(column) and role_of(column) not in {"entry", "truncation"}]
+    ends = [column for column in roles.free if holds_dates(column) and column.role not in {"entry", "truncation"}]
     roles.require("end_date", ends, roles.headed("end_date", "end"))
 
 
 def _intervals(roles: Roles, times: list[Column]) -> bool:
     lowers = roles.headed("lower", "start", where=lambda column: measures_or_nothing(column) and column not in times)
     uppers = roles.headed("upper", "end", where=measures_or_nothing)
-    if not lowers and [understand(column.header).words for column in times + uppers] == ["time", "time2"]:
+    if not lowers and [column.words for column in times + uppers] == ["time", "time2"]:
         lowers, times = times, []
     named = roles.has("lower", "upper")
-    if "time" in roles or not (named or (lowers and (uppers or role_of(lowers[0]) == "lower"))):
+    if "time" in roles or not (named or (lowers and (uppers or lowers[0].role == "lower"))):
         return False
     if not named and _are_spells(roles, lowers, uppers):
         return roles.claim("entry", lowers) and roles.claim("time", uppers)
@@ -127,9 +120,9 @@ def _intervals(roles: Roles, times: list[Column]) -> bool:
 
 def _are_spells(roles: Roles, starts: list[Column], stops: list[Column]) -> bool:
     """Whether this is the layout of R and lifelines: start, stop, and a flag for a failure at the stop."""
-    words = [understand(column.header).words.removeprefix("t").strip() for column in starts + stops]
+    words = [column.words.removeprefix("t").strip() for column in starts + stops]
     flagged = "status" in roles or bool(roles.headed("status", where=is_flag))
-    return words == ["start", "stop"] and flagged and bool((numbers_in(starts[0]) < numbers_in(stops[0])).all())
+    return words == ["start", "stop"] and flagged and bool((starts[0].numbers < stops[0].numbers).all())
 
 
 def _two_lists(roles: Roles, times: list[Column]) -> bool:
@@ -160,7 +153,7 @@ def _two_lists(roles: Roles, times: list[Column]) -> bool:
 def _complementary(roles: Roles) -> list[Column]:
     """Two columns of numbers with unclear headers that take turns, so that each row has one time."""
     pair = [column for column in roles.free[:20] if holds_measures(column) and column.has_gaps]
-    turns = len(pair) == 2 and (np.isnan(numbers_in(pair[0])) != np.isnan(numbers_in(pair[1]))).all()
+    turns = len(pair) == 2 and (np.isnan(pair[0].numbers) != np.isnan(pair[1].numbers)).all()
     return pair if turns and not (outcomes(roles, failed=True) and outcomes(roles, failed=False)) else []
 
 
@@ -189,8 +182,8 @@ def _one_time(roles: Roles, times: list[Column]) -> None:
 def _question_intervals(roles: Roles) -> None:
     """A start and an end are an interval of inspection if rows share their ends, leave them open, or count units."""
     start, end = roles["lower"], roles["upper"]
-    lower, upper = numbers_in(start), numbers_in(end)
-    if role_of(start) == "lower" and not (understand(start.header).words in {"left", "l"} and role_of(end) == "time"):
+    lower, upper = start.numbers, end.numbers
+    if start.role == "lower" and not (start.words in {"left", "l"} and end.role == "time"):
         return
     if "status" in roles:
         if convention(roles) or any(word.startswith(("interval", "left")) for word in codes(roles["status"])):
@@ -217,13 +210,13 @@ def _question_inspections(roles: Roles) -> None:
         return
     time = roles["time"]
     left_censored = "status" in roles and any(word.startswith("left") for word in codes(roles["status"]))
-    if "inspect" in understand(time.header).words and roles.has("status", "failures") and not left_censored:
+    if "inspect" in time.words and roles.has("status", "failures") and not left_censored:
         found = ("so", f"give such units as intervals, or {use(left_censored=None)} and {spell('suspended')}")
         if "failures" in roles:
             found = ("the failures occurred since the previous inspection", use(upper=time.name))
         problem = "is the time of an inspection, so a unit found failed may have failed earlier"
         roles.doubt(time, problem, found, ("the times are exact", use(time=time.name)))
-    elif says(time.header, "period") and is_serial(time) and numbers_in(time)[0] < 1000:
+    elif time.says("period") and is_serial(time) and time.numbers[0] < 1000:
         alone = roles.used.keys() - {"failures", "quantity"} == {"time"} and roles.has("failures", "quantity")
         if alone and roles.options.units is None and not any(could_be_total(roles, other) for other in roles.free):
             roles.doubt(

@@ -6,8 +6,7 @@ from reliagof.io.cells import Column, Floats, is_missing, listing
 from reliagof.io.dates import holds_dates
 from reliagof.io.evidence import chance_of_levels, chance_of_trend, earliness
 from reliagof.io.findings import advise
-from reliagof.io.headers import says
-from reliagof.io.looks import holds_measures, levels_in, names_each_row, previous_rows, role_of
+from reliagof.io.looks import holds_measures, names_each_row, previous_rows
 from reliagof.io.observed import Observed
 from reliagof.io.options import spell, use
 from reliagof.io.roles import Roles
@@ -52,7 +51,7 @@ def account_for_spare_columns(roles: Roles, kind: str, observed: Observed) -> No
 
 def _question_group(roles: Roles, column: Column) -> None:
     """Units that are sorted by what became of them are no longer a fair sample of anything."""
-    if role_of(column) in {"status", "mode"} or any(map(speaks_of_survival, column.filled)):
+    if column.role in {"status", "mode"} or any(map(speaks_of_survival, column.filled)):
         remedies = (
             ("it tells how each unit ended", f"{use(status=column.name, failed=None)}, which suspends the others"),
             ("it was known before the test", "give it another header, and other words"),
@@ -134,9 +133,9 @@ def _describes_failures(spare: Spare) -> bool:
 
 def _chance_of_difference(spare: Spare, scores: Floats) -> float:
     observed, column, group = spare.observed, spare.column, spare.roles.group
-    weights, levels = observed.quantity.astype(float), levels_in(column)[observed.rows]
+    weights, levels = observed.quantity.astype(float), column.levels[observed.rows]
     if group:  # The groups are tested apart, so only differences within them matter.
-        groups = levels_in(group)[observed.rows]
+        groups = group.levels[observed.rows]
         scores = scores - (np.bincount(groups, weights * scores) / np.maximum(np.bincount(groups, weights), 1))[groups]
     known = observed.failed if _describes_failures(spare) else np.ones(len(scores), bool)
     chances = []
@@ -153,14 +152,14 @@ def _warn_of_trend(roles: Roles, observed: Observed, scores: Floats) -> None:
     if column is None or len(observed.rows) != roles.size or (observed.quantity > 1).any() or "entry" in roles:
         return
     systems = roles.group or next(iter(roles.headed("system", where=lambda c: len(c.distinct) < roles.size / 2)), None)
-    levels = levels_in(systems) if systems else np.zeros(roles.size, np.int64)
+    levels = systems.levels if systems else np.zeros(roles.size, np.int64)
     previous = previous_rows(levels)
     pairs = (previous >= 0) & observed.failed & observed.failed[previous]
     steps = (observed.last - observed.last[previous])[pairs]
-    rising, gaps = (steps > 0).sum() / max((steps != 0).sum(), 1), role_of(column) == "gaps"
+    rising, gaps = (steps > 0).sum() / max((steps != 0).sum(), 1), column.role == "gaps"
     remedy = ("they are those of repaired systems, in order", f"use `reliagof nhpp` with {spell('gaps', column.name)}")
-    units = [other for other in roles.free if names_each_row(other) and not says(other.header, "events")]
-    if rising == 1 and not units and (says(column.header, "summed") or (roles.free and says(column.header, "meter"))):
+    units = [other for other in roles.free if names_each_row(other) and not other.says("events")]
+    if rising == 1 and not units and (column.says("summed") or (roles.free and column.says("meter"))):
         ages = ("they are a repaired system's", "use `reliagof nhpp`")
         roles.warn(f"{column} was read as separate lives, but only rises, as one system's meter does", ages)
     elif len(steps) > 5 and (0.1 < rising < 0.9 if gaps else 0.25 < rising < 0.75):

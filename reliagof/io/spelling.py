@@ -3,8 +3,6 @@
 import re
 import unicodedata
 
-from reliagof.io.cells import Uncalculated
-
 UNITS = {
     spelling: unit
     for unit, spellings in {
@@ -61,6 +59,24 @@ DATE = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _LONGEST_VALUE = 400
+
+
+class Stored(str):
+    """A number or date that a workbook stored as such, so that its spelling is beyond doubt."""
+
+    __slots__ = ()
+
+
+class Aggregate(Stored):
+    """The value of a formula, such as SUM, over the cells above it."""
+
+    __slots__ = ()
+
+
+class Uncalculated(str):
+    """A formula that was saved without its value."""
+
+    __slots__ = ()
 
 
 def fold(text: str) -> str:
@@ -125,6 +141,11 @@ def is_infinite(cell: str) -> bool:
 def is_measure(cell: str) -> bool:
     """Whether a cell could be a time: a number, perhaps with a unit, a duration, or bounds."""
     return _is_amount(cell) or split_bounds(cell) is not None
+
+
+def is_end(cell: str) -> bool:
+    """Whether a cell could end an interval."""
+    return is_measure(cell) or is_infinite(cell)
 
 
 def is_value(cell: str) -> bool:

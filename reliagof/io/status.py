@@ -161,7 +161,7 @@ def _the_rest(column: Column, others: set[str], default: str) -> dict[str, str]:
         elif other:
             against = known == FAILED and other not in _VAGUE and not (other == "f" and "t" in codes(column))
         else:  # Beside a code for survivors, an empty cell is a gap in the record; among failure modes, no failure.
-            against = len(others) > 1 and understand(column.header).role != "mode"
+            against = len(others) > 1 and column.role != "mode"
         if known in {LEFT, INTERVAL}:
             meanings[other] = known
         elif not (against or (several_codes and other.lstrip("-").isdigit())):

@@ -4,9 +4,9 @@ import math
 import re
 from operator import itemgetter
 
-from reliagof.io.cells import Aggregate, Row, first, listing, show, width
+from reliagof.io.cells import Row, first, listing, show, width
 from reliagof.io.options import Options, spell
-from reliagof.io.spelling import NUMBER, is_number, is_value, plain_digits
+from reliagof.io.spelling import NUMBER, Aggregate, is_number, is_value, plain_digits
 
 _SUMMARY = re.compile(
     r"(?:.* )?(?:sub-?)?total:?|(?:totals?|sum|summe|gesamt|somme|suma|totale|totaal|mean|average|avg|median|mt[tb]f"
@@ -57,13 +57,9 @@ def _is_footer(rows: list[Row], i: int, *, set_apart: bool) -> bool:
     # "Total" can also be a kind of damage, and "Max" an operator: then the row is like the others.
     leads, stands_out = True, set_apart or width(row) < width(model)
     for cell, above in filter(itemgetter(0), pairs):
-        unlike = stands_out or is_value(above)
-        if (_SUMMARY.fullmatch(cell) and (leads or not above)) or (
-            _SUMMARY_OR_NAME.fullmatch(cell) and leads and unlike
-        ):
-            return (leads and unlike and "total" in cell.lower()) or not any(
-                cell in other for other in rows[: min(i, 1000)]
-            )
+        labels = leads and (stands_out or is_value(above))
+        if (_SUMMARY.fullmatch(cell) and (leads or not above)) or (labels and _SUMMARY_OR_NAME.fullmatch(cell)):
+            return (labels and "total" in cell.lower()) or not any(cell in other for other in rows[: min(i, 1000)])
         leads = leads and not is_value(cell)
     return False
 

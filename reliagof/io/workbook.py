@@ -11,9 +11,9 @@ from itertools import islice
 from typing import Any
 
 from reliagof.io import limits
-from reliagof.io.cells import Aggregate, Grid, Row, Stored, Uncalculated, listing, show, tidy
+from reliagof.io.cells import Grid, Row, listing, show, tidy
 from reliagof.io.options import Options, spell
-from reliagof.io.spelling import fold, is_measure, is_value
+from reliagof.io.spelling import Aggregate, Stored, Uncalculated, fold, is_measure, is_value
 
 _AGGREGATE = re.compile(
     r"\b(?:SUM|SUBTOTAL|AVERAGE|MEDIAN|COUNT|MIN|MAX|STDEV|VAR)[\w.]*\((?:\d+,)?"

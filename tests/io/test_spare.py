@@ -366,3 +366,8 @@ def test_the_start_is_the_date_that_every_unit_has(read):
     frame = read(content, cutoff="2024-04-10")
     check(frame, {"time": [10, 20], "event": [1, 0]})
     assert "--start-date Einbaudatum" in frame.attrs["warnings"][0]
+
+
+def test_spells_that_resume_after_a_failure_are_a_log(read):
+    content = table(Shunter=[71, 71, 71, 85, 85], Entry=[0, 40, 95, 0, 62], Days=[40, 95, 130, 62, 150], Status="FFSFS")
+    assert "--system Shunter" in read(content).attrs["warnings"][0]

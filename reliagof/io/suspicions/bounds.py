@@ -5,7 +5,7 @@ import numpy as np
 from reliagof.io.cells import Column, Floats
 from reliagof.io.clock import RIGHT_TRUNCATION
 from reliagof.io.evidence import chance_of_bound
-from reliagof.io.headers import same_unit, says, understand
+from reliagof.io.headers import same_unit
 from reliagof.io.looks import is_serial, previous_rows, varies_widely
 from reliagof.io.options import use
 from reliagof.io.status import is_flag
@@ -82,7 +82,7 @@ def _comparable_time(spare: Spare) -> Column | None:
     end = roles.used.get("time") or roles.used.get("upper")
     if end is None or roles.has("entry", "origin") or not (values > 0).any() or (values < 0).any():
         return None
-    unit, own = (understand(each.header).unit for each in (end, column))
+    unit, own = (each.unit for each in (end, column))
     if (unit and own and not same_unit(unit, own)) or is_serial(column) or is_flag(column) or not times.any():
         return None
     # Survivors that were all watched equally long make an entry rise with the time, too.
@@ -99,10 +99,7 @@ def _in_proportion(values: Floats, times: Floats) -> bool:
 
 def _bar(spare: Spare) -> float:
     """A label is believed until the values are overwhelming, and a second lifetime such as Operating hours always."""
-    header = spare.column.header
-    if spare.role in {"time", "gaps"} and says(header, "lifetime"):
+    if spare.role in {"time", "gaps"} and spare.column.says("lifetime"):
         return 0.0
-    timely = spare.role in {"time", "start", "lower", "end", "upper", "entry", "cutoff_date"} and not says(
-        header, "aside"
-    )
-    return _UNEXPLAINED if spare.unexplained or timely else _LABELLED
+    timely = spare.role in {"time", "start", "lower", "end", "upper", "entry", "cutoff_date"}
+    return _UNEXPLAINED if spare.unexplained or (timely and not spare.column.says("aside")) else _LABELLED

@@ -7,8 +7,7 @@ import numpy as np
 
 from reliagof.io.cells import Column, Floats, Integers
 from reliagof.io.findings import Remedy
-from reliagof.io.headers import says
-from reliagof.io.looks import holds_measures, levels_in, numbers_in, role_of
+from reliagof.io.looks import holds_measures
 from reliagof.io.observed import Observed
 from reliagof.io.options import use
 from reliagof.io.roles import Roles
@@ -44,17 +43,17 @@ class Spare:
     def role(self) -> str | None:
         """What the header suggests, unless the cells belie it: yes and no name nothing."""
         answers = is_flag(self.column) and not holds_measures(self.column)
-        return None if answers and role_of(self.column) == "identifier" else role_of(self.column)
+        return None if answers and self.column.role == "identifier" else self.column.role
 
     @cached_property
     def values(self) -> Floats:
         """Its number for each set that was observed."""
-        return numbers_in(self.column)[self.observed.rows]
+        return self.column.numbers[self.observed.rows]
 
     @cached_property
     def levels(self) -> Integers:
         """Likewise, a number for each different cell."""
-        return levels_in(self.column)[self.observed.rows]
+        return self.column.levels[self.observed.rows]
 
     @property
     def unexplained(self) -> bool:
@@ -64,13 +63,13 @@ class Spare:
     @property
     def unproven(self) -> bool:
         """Enough for a warning: it is unexplained, or its header is more than a label, as "Parts in group" is."""
-        padded = self.role in LABELS and not says(self.column.header, "label")
+        padded = self.role in LABELS and not self.column.says("label")
         return self.unexplained or (padded and self.roles.options.covariates is not True)
 
     @property
     def counting(self) -> bool:
         """Whether the header speaks of a number of something."""
-        return self.role in COUNTING or (self.role is None and says(self.column.header, "counting"))
+        return self.role in COUNTING or (self.role is None and self.column.says("counting"))
 
     @property
     def restates_status(self) -> bool:

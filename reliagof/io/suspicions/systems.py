@@ -5,12 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from reliagof.io.headers import says
-from reliagof.io.looks import holds_measures, numbers_in, previous_rows, role_of
+from reliagof.io.life_tables import TALLIES
+from reliagof.io.looks import holds_measures, previous_rows
 from reliagof.io.options import spell
 from reliagof.io.status import codes
 from reliagof.io.suspicions.case import LABELS, Spare, Suspicion
-from reliagof.io.tallies import TALLIES
 
 
 def as_system(spare: Spare) -> Suspicion | None:
@@ -19,7 +18,7 @@ def as_system(spare: Spare) -> Suspicion | None:
     if not _repeats_names(spare) or len(column.distinct) == 1:
         return None
     restarts = _order(spare)[1] and "gaps" not in spare.roles
-    open_minded = spare.role in {None, "identifier"} or says(column.header, "place")
+    open_minded = spare.role in {None, "identifier"} or column.says("place")
     # Numbers may be anything, unless each comes several times.
     names = not holds_measures(column) or len(column.distinct) <= spare.roles.size / 2
     if not ((open_minded and names) or (restarts and not holds_measures(column))):
@@ -40,14 +39,17 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
     column, roles, observed = spare.column, spare.roles, spare.observed
     if not _repeats_names(spare) or (observed.quantity > 1).any() or roles.has("upper", "end_date", *TALLIES):
         return None
-    if "time" not in roles or role_of(roles["time"]) == "gaps" or spare.role == "mode" or codes(column) == {"0", "1"}:
+    if "time" not in roles or roles["time"].role == "gaps" or spare.role == "mode" or codes(column) == {"0", "1"}:
         return None
     levels, ends = spare.levels, ~observed.failed
     sizes, suspensions = np.bincount(levels), np.bincount(levels, ends)
     named, unknown = spare.role == "system", spare.role in {None, "identifier"}
-    place = says(column.header, "place")
+    open_minded = unknown or column.says("place")
     if "entry" in roles:
-        probable = possible = (named or spare.role == "identifier") and (sizes - suspensions).max() > 1
+        previous = previous_rows(levels)
+        resumed = (observed.entry == observed.last[previous])[(previous >= 0) & observed.failed[previous]]
+        probable = (named or spare.role == "identifier") and (sizes - suspensions).max() > 1
+        possible = len(resumed) > 1 and resumed.all()  # Each is watched again from its own failure.
     else:
         latest = pd.Series(observed.last).groupby(levels).transform("max").to_numpy()
         ends_last = (observed.last == latest)[ends].all() and suspensions.max() < 2
@@ -61,15 +63,14 @@ def as_log_of_systems(spare: Spare) -> Suspicion | None:
             return Suspicion("name of a unit", "repeats, with later times until a failure", [remedy], True)
         ordered = ends_last and rising and orders > math.log(10) and sizes.mean() >= 2 and not spare.restates_time
         # The levels of a stress are often sorted within, but are few, and further apart than serial numbers.
-        many = len(sizes) > 4 or not np.ptp(numbers_in(column)) >= 2 * len(sizes)
+        many = len(sizes) > 4 or not np.ptp(column.numbers) >= 2 * len(sizes)
         # A test gives its levels equal numbers of units, where systems fail as they will.
-        fleet = many and len(set(sizes)) > 2 and all(any(map(str.isdigit, cell)) for cell in column.filled)
-        overlap = pd.Series(observed.last).groupby(levels).min().max() < latest.min() or len(set(sizes)) > 2
+        uneven, overlap = len(set(sizes)) > 2, pd.Series(observed.last).groupby(levels).min().max() < latest.min()
+        fleet = many and uneven and all(any(map(str.isdigit, cell)) for cell in column.filled)
         probable = (named or unknown) and closed and (restarts or len(sizes) > 2)
         probable = probable or (ordered and restarts and (named or (unknown and fleet)))
-        possible = (closed and (named or unknown or rising)) or (
-            ordered and (named or ((unknown or place) and ((restarts and (many or overlap)) or fleet)))
-        )
+        like_log = (restarts and (many or uneven or overlap)) or fleet
+        possible = (closed and (named or unknown or rising)) or (ordered and (named or (open_minded and like_log)))
     if not (probable or possible):
         return None
     model = f"use `reliagof nhpp`, or kind='history', with {spell('system', column.name)}"

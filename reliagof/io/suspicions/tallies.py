@@ -2,22 +2,25 @@
 
 import numpy as np
 
+from reliagof.io.dates import holds_dates
 from reliagof.io.evidence import chance_of_spread, chance_of_trend
-from reliagof.io.headers import says
+from reliagof.io.life_tables import TALLIES
 from reliagof.io.looks import (
     counts_up,
     has_equal_steps,
+    holds_measures,
     holds_whole_numbers,
     is_serial,
     names_each_row,
-    numbers_in,
+    numbers_periods,
     numbers_rows,
     previous_rows,
     varies_widely,
 )
 from reliagof.io.options import SIZES, spell, use
+from reliagof.io.status import is_flag
 from reliagof.io.suspicions.case import COUNTING, Spare, Suspicion
-from reliagof.io.tallies import TALLIES, could_be_total
+from reliagof.io.tallies import could_be_total
 
 _WHOLE = "holds whole numbers"
 
@@ -25,7 +28,7 @@ _WHOLE = "holds whole numbers"
 def as_quantity(spare: Spare) -> Suspicion | None:
     """Quantities are mostly 1, or far larger for survivors, or stand beside evenly spaced times."""
     column, roles, observed = spare.column, spare.roles, spare.observed
-    if "quantity" in roles or (roles.has(*TALLIES) and "end_date" not in roles) or says(column.header, "date"):
+    if "quantity" in roles or (roles.has(*TALLIES) and "end_date" not in roles) or column.says("date"):
         return None
     named = numbers_rows(column) or (names_each_row(column) and np.isnan(spare.values).any())
     if not ((holds_whole_numbers(column) and not named) or (spare.counting and counts_up(column))):
@@ -58,7 +61,7 @@ def as_quantity(spare: Spare) -> Suspicion | None:
         crowds = len(failed) > 7 and not rounded and (failed.min() >= 100 or len(distinct) == len(values) > 11)
         steady = len(values) > 7 and distinct[0] > 9 and not varies_widely(values)
         possible = possible or ones > 0 or not (planned or crowds or steady)
-    if spare.role in {"identifier", "system"} or (spare.role and says(column.header, "sample")):
+    if spare.role in {"identifier", "system"} or (spare.role and column.says("sample")):
         # A number that names each unit neither repeats nor keeps step with the inspections.
         belied = spare.role != "descriptive" and merged and unordered and repeats.max() > 1
         probable = probable or (belied and tabulated and len(values) > 5)
@@ -68,7 +71,8 @@ def as_quantity(spare: Spare) -> Suspicion | None:
         possible = possible or uneven or (ones > 0.2 and not (planned or numbers_groups))
     if not (probable or possible):
         return None
-    remedies = [("it counts the units that each row stands for", spare.use("quantity"))]
+    also = {"count": roles["count"].name} if spare.kind == "counts" else {}
+    remedies = [("it counts the units that each row stands for", spare.use("quantity", **also))]
     if (tabulated or rounded) and spare.kind == "lifetimes" and "time" in roles and "status" not in roles:
         remedies += [
             ("it counts the failures since the row before", spare.use("failures", upper=roles["time"].name)),
@@ -95,7 +99,7 @@ def as_total(spare: Spare) -> Suspicion | None:
     column, roles, observed = spare.column, spare.roles, spare.observed
     if not could_be_total(roles, column):
         return None
-    values, failures = numbers_in(column), np.nan_to_num(numbers_in(roles["failures"]))
+    values, failures = column.numbers, np.nan_to_num(roles["failures"].numbers)
     units = np.bincount(observed.rows, observed.quantity, roles.size)
     at_risk = units[::-1].cumsum()[::-1]
     if any(np.array_equal(values, sums) for sums in (units, at_risk, at_risk - units, failures.cumsum())):
@@ -109,7 +113,7 @@ def as_total(spare: Spare) -> Suspicion | None:
         ]
     if enough and len(column.distinct) == 1:
         remedies.append(("it counts the units at the start", use(units=int(np.nanmax(values)), ignore=column.name)))
-    sample = enough and says(column.header, "sample") and spare.role != "descriptive"
+    sample = enough and column.says("sample") and spare.role != "descriptive"
     probable = spare.counting or ("suspensions" not in roles and (spare.unexplained or sample))
     possible = "suspensions" not in roles and enough and len(column.distinct) > roles.size / 2
     return Suspicion("number of units", _WHOLE, remedies, probable) if probable or possible else None
@@ -118,9 +122,9 @@ def as_total(spare: Spare) -> Suspicion | None:
 def as_period_count(spare: Spare) -> Suspicion | None:
     """In a log whose times are round, whole numbers may count the failures of each period."""
     column, roles, times = spare.column, spare.roles, spare.observed.last
-    if roles.has("quantity", "failures") or not holds_whole_numbers(column) or says(column.header, "date"):
+    if roles.has("quantity", "failures") or not holds_whole_numbers(column) or column.says("date"):
         return None
-    values, previous = numbers_in(column), previous_rows(roles.levels("system"))
+    values, previous = column.numbers, previous_rows(roles.levels("system"))
     steps = values - np.where(previous >= 0, values[previous], 0)
     # The numbers of events rise by one or stay, and what describes a system stays.
     if np.isin(steps, (0, 1)).all() or ((previous >= 0).any() and not steps[previous >= 0].any()) or is_serial(column):
@@ -141,21 +145,33 @@ def as_period_count(spare: Spare) -> Suspicion | None:
 
 
 def as_size(spare: Spare) -> Suspicion | None:
-    """A count may be in proportion to any number with which it grows, or that is headed as a sample."""
-    column, roles = spare.column, spare.roles
-    if roles.has(*SIZES) or len(set(spare.values)) == 1 or not (spare.values > 0).all() or numbers_rows(column):
+    """A count may be in proportion to a time, to a number of units, or to any number with which it grows."""
+    column, roles, count = spare.column, spare.roles, spare.roles["count"]
+    if roles.has(*SIZES) and spare.role != "quantity":
         return None
-    bounds = holds_whole_numbers(column) and not (spare.values < spare.observed.lower).any()
-    counts, weights = spare.observed.lower, np.ones(len(spare.values))
-    scatters = spare.role == "descriptive" and varies_widely(spare.values) and not spare.restates_time
-    grows = scatters and np.cov(counts, spare.values)[0, 1] > 0
-    if not (
-        (grows and chance_of_trend(counts, weights, spare.values) < 0.1)
-        or (bounds and (says(column.header, "sample") or spare.counting))
-    ):
+    if spare.role in {"end_date", "end"} and holds_dates(column) and roles.headed("start_date", "start"):
+        lengths = ("it is, since periods may differ in length", f"add a column of lengths for {spell('exposure')}")
+        return Suspicion("end of a period", "follows a start", [lengths], True)
+    # Equal periods, and their numbers, are harmless. But beside "Cycles: 1, 2, 3", failures are a frequency.
+    numbering = numbers_periods(column) or (is_serial(column) and ("count" in roles.named or count.role == "count"))
+    timely = column.role in {"time", "gaps", None} and len(column.distinct) > 1 and not (numbering or is_flag(column))
+    headed = holds_measures(column) and (timely or spare.role in COUNTING - {"failures", "suspensions", "status"})
+    varies = len(set(spare.values)) > 1 and bool((spare.values > 0).all()) and not numbers_rows(column)
+    bounds = spare.role not in {"time", "gaps"} and not (column.numbers < count.numbers).any()
+    sample = varies and bounds and holds_whole_numbers(column) and (column.says("sample") or spare.counting)
+    if not (headed or sample or (varies and spare.role == "descriptive" and _grows_with_count(spare))):
         return None
-    remedies = [
-        ("it counts trials", f"{spare.use('trials')} with the binomial model"),
-        ("the count is in proportion to it", f"{spare.use('exposure')} with the Poisson model"),
-    ]
-    return Suspicion("size of each count", "goes with the count", remedies[not bounds :], spare.counting)
+    own = ", once it holds each row's own size and not a running total" if column.says("summed") else ""
+    remedies = [("it counts trials", f"{spare.use('trials')} with the binomial model")] if bounds else []
+    remedies.append(("the count is in proportion to it", f"{spare.use('exposure')} with the Poisson model{own}"))
+    # A frequency table lists small counts in order, with few left out.
+    steps = np.diff(column.numbers)
+    if (steps > 0).all() and (steps == 1).sum() >= len(steps) / 2:
+        remedies.append((f"{count} says how often it occurs", spare.use("count", quantity=count.name)))
+    return Suspicion("size of each count", f"stands beside {count}", remedies, headed or spare.counting)
+
+
+def _grows_with_count(spare: Spare) -> bool:
+    counts, values = spare.observed.lower, spare.values
+    rises = varies_widely(values) and not spare.restates_time and np.cov(counts, values)[0, 1] > 0
+    return bool(rises) and chance_of_trend(counts, np.ones(len(values)), values) < 0.1

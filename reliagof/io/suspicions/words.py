@@ -5,11 +5,10 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from reliagof.io.cells import listing, show
+from reliagof.io.cells import Column, listing, show
 from reliagof.io.dates import holds_dates
-from reliagof.io.headers import says, understand
-from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, names_each_row, numbers_in
-from reliagof.io.options import applies, spell
+from reliagof.io.looks import holds_measures, holds_whole_numbers, is_serial, names_each_row, varies_widely
+from reliagof.io.options import applies, spell, use
 from reliagof.io.roles import role_name
 from reliagof.io.spelling import UNITS, fold
 from reliagof.io.status import (
@@ -92,7 +91,7 @@ def _contradiction(spare: Spare) -> Suspicion | None:
     cells = dict.fromkeys(column.cells[row] for row in spare.observed.rows[failed].tolist())
     if spare.kind == "history" or "status" in spare.roles.named or len(cells) < 2 or column in spare.roles.rivals:
         return None
-    if is_flag(column) and spare.role != "status" and says(column.header, "leaving"):
+    if is_flag(column) and spare.role != "status" and column.says("leaving"):
         why = "speaks of censoring"
     elif cell := next((cell for cell in cells if speaks_of_survival(cell)), None):
         why = f"has {show(cell)} beside a failure"
@@ -143,7 +142,7 @@ def _survivor_of_a_stopped_test(spare: Spare) -> str | None:
 def _sign_of_a_status(spare: Spare) -> str | None:
     column, role = spare.column, spare.role
     # Among the modes of failure, "Seal failure" does not make "Wear" a survivor.
-    lists_failures = role == "mode" and bool(re.search(r"fail|fault|defect|^mode$", understand(column.header).words))
+    lists_failures = role == "mode" and bool(re.search(r"fail|fault|defect|^mode$", column.words))
     failures = {cell for cell in _words(spare) if speaks_of_failure(cell, loosely=not lists_failures)}
     if (failures or (role == "mode" and not lists_failures)) and len(failures) < len(column.distinct):
         return next(cell for cell in column.distinct if cell not in failures)
@@ -158,7 +157,7 @@ def _sign_of_a_status(spare: Spare) -> str | None:
         role in {"mode", "type"} and "0" in found,
         unknown and spare.kind != "counts" and {"0"} < found <= {"-1", "0", "1", "2", "3"} and not is_serial(column),
         # Two kinds of something, in a language or shorthand that we don't know.
-        unknown and len(found) == 2 < len(column.cells) and not gaps and not numbers_in(column).max() > 9,
+        unknown and len(found) == 2 < len(column.cells) and not gaps and not column.numbers.max() > 9,
     )
     return (column.filled or ["*"])[0] if any(signs) else None
 
@@ -187,3 +186,29 @@ def _could_hide_survivors(spare: Spare) -> bool:
         return False
     prose = spare.role == "identifier" and max(map(len, words)) > 4
     return spare.role in {None, "mode", "type"} or spare.unproven or leaving or prose
+
+
+def as_time(spare: Spare) -> Suspicion | None:
+    """A header such as "Tyre age" does not show that the chosen column is the lifetime, if another could be."""
+    column, roles, time = spare.column, spare.roles, spare.roles.used.get("time")
+    if time is None or "time" in roles.named or time in roles.rivals or _ends_together(spare, time):
+        return None
+    if time.says("lifetime") and time.words not in {"age", "age at test"}:
+        return None
+    remedies = [("it is", spare.use("time")), (f"{time} is", use(time=time.name))]
+    if time.says("aside") and holds_dates(column):
+        remedies[0] = ("the rows are dated failures of repaired systems", "use `reliagof nhpp`")
+        return Suspicion("time of each failure", f"holds dates, and {time} need not be a lifetime", remedies, True)
+    fine = (column.numbers > 0).all() and 2 * len(column.distinct) > len(time.distinct)
+    if column.role not in {None, "status", "type"} or not fine or is_flag(column) or is_serial(column):
+        return None
+    probable = time.says("aside") or column.says("ending") or _ends_together(spare, column)
+    possible = time.role == "time" and varies_widely(column.numbers) and not column.unit
+    return Suspicion("lifetime", f"suits as well as {time}", remedies, probable) if probable or possible else None
+
+
+def _ends_together(spare: Spare, column: Column) -> bool:
+    """Whether the survivors share the column's largest value, as when a test is stopped."""
+    values = column.numbers[spare.observed.rows]
+    at_end = values == values.max()
+    return bool(at_end.sum() > 1) and np.array_equal(at_end, ~spare.observed.failed)
