@@ -14,6 +14,8 @@ from reliagof.io.roles import Roles
 from reliagof.io.spelling import UNITS, fold
 
 RIGHT_TRUNCATION = "right truncation is not supported: add the units that have not failed, as survivors"
+_COMPUTER_CLOCKS = (("spreadsheet dates", "days", 38_353, 49_310), ("Unix times", "s", 1.1e9, 2.05e9))
+"""The ways in which programs count time, with their units and their ranges from 2005 to 2035."""
 
 
 def timed_columns(roles: Roles) -> list[Column]:
@@ -62,9 +64,10 @@ def origin_of(roles: Roles, numbers: Numbers, column: Column) -> Floats:
         origin = np.zeros(roles.size)
         if calendar:
             _doubt_calendar(roles, column, calendar)
-        elif clock := _computer_clock(column, values):
-            remedy = ("it is", f"give the start in the same form: {use(origin=None)}")
-            roles.warn(f"{column} was read as ages, but looks like {clock}", remedy)
+        for clock, unit, first, last in _COMPUTER_CLOCKS if len(values) > 4 else ():
+            if UNITS.get(fold(column.unit or "")) in {None, unit} and ((values > first) & (values < last)).all():
+                remedy = ("it is", f"give the start in the same form: {use(origin=None)}")
+                roles.warn(f"{column} was read as ages, but looks like {clock}", remedy)
     else:
         origin = np.full(roles.size, _as_number(roles, given, years=calendar == "year"))
     if origin.any():
@@ -92,15 +95,6 @@ def _calendar(column: Column) -> str | None:
         earliest = 1700 if column.says("calendar") else 1900
         recent = ((years >= earliest) & (years < 2060)).all()
         if unit in {None, *units} and len(values) > 2 - bool(unit) and valid and recent:
-            return name
-    return None
-
-
-def _computer_clock(column: Column, values: Floats) -> str | None:
-    """The way in which programs count time, if the values fit it for the years from 2005 to 2035."""
-    unit = UNITS.get(fold(column.unit or ""))
-    for name, own, first, last in (("spreadsheet dates", "days", 38_353, 49_310), ("Unix times", "s", 1.1e9, 2.05e9)):
-        if unit in {None, own} and len(values) > 4 and ((values > first) & (values < last)).all():
             return name
     return None
 

@@ -97,8 +97,10 @@ def _question_tail(roles: Roles, observed: Observed) -> None:
         roles.warn(f"{claims} speaks of returns, and every unit in the file has failed", missing)
     elif piled or level:
         remedies.append(("the test was stopped then", "mark those units as survivors, by a status or as in 1000+"))
-        if "time" in roles and (column := roles.used.get("failures") or roles.used.get("quantity")):
+        column = roles.used.get("failures") or roles.used.get("quantity")
+        if "time" in roles and column:
             found = use(failures=column.name, upper=roles["time"].name)
             remedies.append(("each row's failures occurred since the row before", f"also {found}"))
         together = f"{last:,.0f} units were read as failing together at the last time, {observed.upper.max():g}"
-        roles.warn(f"{together}, and the failures do not tail off as they do when every unit fails", *remedies)
+        sign = f"the numbers in {column} do not tail off: {together}" if column else together
+        roles.warn(f"every unit was taken to have failed, but {sign}", *remedies)

@@ -103,8 +103,9 @@ def _intervals(starts: Column, ends: Column, states: States | None, numbers: Num
     starts.refuse_where(timeless, "leaves the row without a time. Fill in an end, or remove the row")
     lower[np.isnan(lower)] = 0
     if states is not None and (states == INTERVAL).any():
-        # Where the intervals are marked as such, any other row needs only one time.
-        upper = np.where((states != INTERVAL) & ((upper == np.inf) | (upper == 0)), lower, upper)
+        # Where the intervals are marked as such, any other row needs only one time. R writes 1 for the second.
+        filler = np.isin(upper, (0, np.inf)) | ((upper == 1) & (lower > 1))
+        upper = np.where((states != INTERVAL) & filler, lower, upper)
     ends.refuse_where(upper < lower, "is before the interval's start. Leave a survivor's end empty")
     if states is None:
         return Observed.of(lower, upper)

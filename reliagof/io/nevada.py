@@ -28,14 +28,15 @@ def find_header(rows: list[Row]) -> int | None:
     for i, (row, below) in enumerate(pairwise(rows)):
         numbers = [is_number(cell) for cell in below[2:] if not is_missing(cell)]
         sized = any(understand(cell).role in _SIZES for cell in (*row[:5], *row[-3:]))
-        if any(map(is_number, row[:2])) and not sized:
+        dated = len(row) > 3 and (run := _successive(row[1:4])) and run.step == 1 and run.numbers[0] > 1900
+        if any(map(is_number, row[:2])) and not (sized or dated):
             if sum(map(is_number, row)) > 1:
                 break
         elif sum(numbers) >= max(2, len(numbers) - 1):
             # A row of data may hold successive numbers too, but seldom from 1.
             for span in _spans([cell for cell in row[1:] if cell]):
                 periods = _successive(span) or (_periods(span) if sized and not is_number(span[0]) else None)
-                if periods and (sized or periods.calendar or periods.numbers[0] < 4 or not is_number(span[0])):
+                if periods and (sized or dated or periods.calendar or periods.numbers[0] < 4 or not is_number(span[0])):
                     return i
     return None
 
@@ -180,13 +181,13 @@ def _by_columns(roles: Roles, block: list[Column]) -> Chart | None:
     for row in (0, roles.size - 1) if roles.size > 2 else ():
         rest = np.delete(np.arange(roles.size), row)
         named = any(understand(column.cells[row]).role in _SIZES for column in others)
-        sums, triangle = _fewest_returned(cells[rest].T), _is_triangle(~np.isnan(cells[rest].T))
-        if (cells[row] > sums).all() and (named or (triangle and (cells[row] > 5 * sums + 10).all())):
+        periods = _successive([others[0].cells[i] for i in rest.tolist()]) if others else None
+        sums, shaped = _fewest_returned(cells[rest].T), periods or _is_triangle(~np.isnan(cells[rest].T))
+        if (cells[row] > sums).all() and (named or (shaped and (cells[row] > 5 * sums + 10).all())):
             if roles.group or roles.covariates:
                 raise ValueError("A chart with a column for each shipment has no groups. Give each its own file.")
             returns, filled = _cells(roles, block)
             starts = _successive([column.header for column in block])
-            periods = _successive([others[0].cells[i] for i in rest.tolist()]) if others else None
             return Chart(returns[rest].T, filled[rest].T, returns[row], starts, periods, np.zeros(len(block), int))
     return None
 

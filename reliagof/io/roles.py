@@ -131,9 +131,6 @@ class Roles:
         def has_named_code(column: Column) -> bool:
             return bool(named) and len(column.distinct) < 50 and bool(named & codes(column))
 
-        def is_telling(column: Column) -> bool:
-            return worded(column) and (len(codes(column)) > 1 or codes(column) != {"c"})
-
         others = ("type", "mode", None)
         claimed = self.claim(
             "status",
@@ -142,7 +139,7 @@ class Roles:
             self.headed("status"),
             self.headed(*others, where=lambda column: has_named_code(column) and is_flag(column)),
             self.headed(*others, where=has_named_code),
-            self.headed(*others, where=is_telling),
+            self.headed(*others, where=lambda column: worded(column) and codes(column) != {"c"}),
             self.headed("time", "descriptive", where=lambda column: worded(column) and "f" in codes(column)),
             self.headed(*others, where=lambda column: words is LIFETIME_WORDS and bool(damage_beside_survival(column))),
         )

@@ -370,4 +370,10 @@ def test_the_start_is_the_date_that_every_unit_has(read):
 
 def test_spells_that_resume_after_a_failure_are_a_log(read):
     content = table(Shunter=[71, 71, 71, 85, 85], Entry=[0, 40, 95, 0, 62], Days=[40, 95, 130, 62, 150], Status="FFSFS")
-    assert "--system Shunter" in read(content).attrs["warnings"][0]
+    assert any("--system Shunter" in warning for warning in read(content).attrs["warnings"])
+
+
+def test_the_filler_that_r_writes_for_a_second_time(read):
+    frame = read("time1,time2,status\n12,1,0\n20,1,1\n5,1,2\n30,45,3\n")
+    check(frame, {"lower": [12, 20, 0, 30], "upper": [np.nan, 20, 5, 45]})
+    check(read("From,To,Status\n0,1,Left\n1,2,Interval\n"), {"lower": [0, 1], "upper": [1, 2]})

@@ -129,6 +129,8 @@ def test_each_product_builds_on_its_own_rows(read, options):
         ("Lot,Qty,M1,M2,M3\nJan,1000,2,5,7\nFeb,1200,3,5,0\nMar,900,1,0,0\n", 1),
         ("Cumulative returns\nLot,Qty,M1,M2,M3\nJan,1000,2,7,14\nFeb,1200,3,8,\nMar,900,1,,\n", 1),
         ("Age,Jan,Feb,Mar\nShipped,1000,1200,900\n1,2,3,1\n2,5,5,\n3,7,,\n", 1),
+        ("Batch,202209,202210,202211\nPezzi,1000,1200,900\nmo1,2,3,1\nmo2,5,5,-\nmo3,7,-,-\n", 1),
+        ("Anno,2021,2022,2023\nPezzi,1000,1200,900\nA1,2,3,1\nA2,5,5,0\nA3,7,0,0\n", 1),
         ("Returned in,Jan-24,Feb-24,Mar-24\nFeb-24,2,,\nMar-24,5,3,\nApr-24,7,5,1\nShipped,1000,1200,900\n", 1),
         (
             "Ship month,Return month,Shipped,Returns\n2024-01,2024-02,1000,2\n2024-01,2024-03,1000,5\n"
