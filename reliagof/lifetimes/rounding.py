@@ -67,7 +67,7 @@ class Recording:
     @lazy
     def widens(self) -> bool:
         """Whether the estimates are those of intervals. A failure at age 0 leaves no other choice."""
-        return not self._is_exact and (self._is_declared or (self.given.instant.any() and bool(self._grid)))
+        return not self._is_exact and (self._is_declared or bool(self.given.instant.any() and self._grid))
 
     def facts(self) -> Mapping[str, float | str]:
         step = self._resolution or (self._grid.step if self.widens and self._grid else np.nan)

@@ -226,7 +226,7 @@ def test_a_common_limit_holds_for_every_replicate():
 
 
 def test_a_failed_units_limit_is_drawn_from_those_it_could_have_had():
-    """Of the four units watched past 2, one stops there; of the two watched past 5, one does; none is known to pass 9."""
+    """Of the four units watched past 2, one stops there; of the two watched past 5, one does; none passes 9."""
     limits = Limits(np.array([2, 2.5, 4, 5.5, 9])).watch(np.full((20_000, 5), 99.0), np.random.default_rng(0))
     shares = np.stack([np.mean(limits == value, axis=0) for value in (2.5, 5.5, 9.5)], axis=1)
     expected = [[1 / 4, 3 / 8, 3 / 8], [1, 0, 0], [0, 1 / 2, 1 / 2], [0, 1, 0], [0, 0, 1]]
