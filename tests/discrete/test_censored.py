@@ -233,6 +233,11 @@ def test_a_failed_units_limit_is_drawn_from_those_it_could_have_had():
     np.testing.assert_allclose(shares, expected, atol=0.015)
 
 
+def test_units_that_long_outlast_every_limit_are_given_none():
+    assert Limits(np.array([0.5, 1.5, 4, 12, 20, 31])).last == np.inf
+    assert Limits(np.array([0.5, 1.5, 4, 12.5, 20.5, 31])).last == 31
+
+
 @pytest.mark.parametrize("limits", [np.inf, 4, np.arange(2000) % 9], ids=["complete", "common", "varied"])
 @pytest.mark.parametrize("estimator", [NegativeBinomialGOF(), DiscreteWeibullGOF(start=0)])
 def test_many_counts_drawn_as_a_table_have_the_null_law_of_single_draws(estimator, limits, monkeypatch):

@@ -16,6 +16,8 @@ _MAX_DRAWS_EACH = 2000
 _MANY = 500
 # No simulation ever reaches this cumulative hazard.
 _NEVER = 42.0
+# Beyond the last limit seen, so many might have been due at the earlier rate, and none have come.
+_MOST_STOPS_MISSED = 3
 
 
 class Limits:
@@ -23,12 +25,11 @@ class Limits:
 
     A censored unit shows its limit. That of a unit that failed is drawn from the Kaplan-Meier estimate of the limits'
     law, given that it was reached (Davison and Hinkley 1997). If all survivors share a limit, every unit gets it.
-    What the estimate leaves over goes to the highest count: taken as no limit at all, it would make tests cautious.
     """
 
     def __init__(self, x: FloatArray) -> None:
         self._x, self._censored = x, is_censored(x)
-        exits = np.where(x == x.max(), np.floor(x) + OUTLASTED, x) if self._censored.any() else x
+        exits = np.where(x == x.max(), np.floor(x) + OUTLASTED, x) if _may_all_have_limits(x) else x
         self._stops, stopped = np.unique(exits[is_censored(exits)], return_counts=True)
         watched = len(x) - np.searchsorted(np.sort(exits), self._stops)
         with np.errstate(divide="ignore"):
@@ -65,6 +66,18 @@ class Limits:
     def last(self) -> float:
         """The highest count at which a failure could be seen."""
         return float(self._stops[-1] - OUTLASTED) if np.isinf(self._hazards[-1]) else np.inf
+
+
+def _may_all_have_limits(x: FloatArray) -> bool:
+    """Whether it could be chance that the longest lives met no limit. They are then given one, at the highest count.
+
+    To take them for units with no limit would make tests cautious, and to limit units that had none, rash.
+    """
+    stops, spans = x[is_censored(x)], np.floor(x) + 1
+    if len(stops) == 0:
+        return False
+    before = np.minimum(spans, np.ceil(stops.max())).sum()
+    return bool((spans.sum() - before) * len(stops) < _MOST_STOPS_MISSED * before)
 
 
 class RefitSampler(Sampler):
