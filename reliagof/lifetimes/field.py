@@ -33,7 +33,7 @@ BLIND_TO_SCALE = ("ot_", *_SCORES[1:])
 POOLED_FROM = 500
 # Where it cannot, replicates have only so many failures: for intervals, and for sharper times, whose scores near their
 # limit law more slowly.
-THINNED_TO = {False: 280, True: 1500}
+THINNED_TO = {False: 280, True: 1100}
 
 
 class FieldHypothesis(LifetimeHypothesis):
