@@ -73,6 +73,16 @@ def test_censoring_times_follow_the_reversed_kaplan_meier_estimate():
     np.testing.assert_allclose(law.survival, np.cumprod([1, 5 / 6, 3 / 4, 1 / 3]))
     draws = law.draw(np.random.default_rng(0), np.array([1]), (20_000,))
     np.testing.assert_allclose(np.bincount(draws) / 20_000, [0, 1 / 4, 1 / 2, 1 / 4], atol=0.01)
+    np.testing.assert_allclose(law.mean(np.array([6.0, 8, 2]), np.arange(4)), [6 / 6 + 5 / 6 * 3, 3, 4 / 3, 0])
+
+
+def test_replicates_of_a_mixed_table_have_about_as_many_units_found_failed_at_first_sight():
+    """The table does not show that a third of its survivors were seen only once."""
+    hypothesis = fitted(observe.mixed, n=600, share=0.7)._fitted
+    data, *replicates = (
+        sample.quantity[sample.lower == 0].sum() for sample in [hypothesis.lifetimes, *simulate(hypothesis, 200)]
+    )
+    assert np.mean(replicates) == pytest.approx(data, abs=np.std(replicates))
 
 
 def test_type_i_replicates_have_binomial_counts_and_truncated_times():

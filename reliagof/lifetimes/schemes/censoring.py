@@ -34,6 +34,12 @@ class CensoringLaw:
         """The chance of being followed up to each stop, and lastly beyond them all."""
         return np.where(self._hazard < _CERTAIN, np.exp(-self._hazard), 0.0)
 
+    def mean(self, values: FloatArray, first: IntArray) -> FloatArray:
+        """Of a value for each stop, and 0 for no censoring, given that the stop's index is at least `first`."""
+        with np.errstate(divide="ignore"):
+            terms = np.log(values * -np.expm1(-np.diff(self._hazard))) - self._hazard[:-1]
+        return np.exp(np.logaddexp.accumulate(np.append(terms, -np.inf)[::-1])[::-1] + self._hazard)[first]
+
     def draw(self, rng: np.random.Generator, first: IntArray, shape: tuple[int, ...]) -> IntArray:
         """Indices of stops, each given that it is at least `first`. One past the last means no censoring."""
         return np.searchsorted(self._hazard, self._hazard[first] + rng.standard_exponential(shape), "right") - 1

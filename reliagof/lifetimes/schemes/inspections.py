@@ -38,7 +38,8 @@ class OwnInspections(RightCensoring):
 
     A unit keeps the ends of its interval, and is inspected at the same pace before and after; an exact time is
     continuous watch. A unit with only one end borrows the pace of another. Its first inspection is drawn as its
-    last one is, with time reversed. No inspection depends on the simulated lifetime.
+    last one is, with time reversed; or it is that last one, as for a unit that was seen only once. No inspection
+    depends on the simulated lifetime.
     """
 
     description = "inspected and censored like the data"
@@ -58,6 +59,16 @@ class OwnInspections(RightCensoring):
         firsts, counts = -self._ends[left][::-1], self._failed[left][::-1]
         self._first = CensoringLaw(firsts, counts, reversed_starts[: len(left)][~left], self._failed[~left])
         self._earliest_firsts = np.searchsorted(firsts, reversed_starts)
+        self._seen_once = np.append(left, np.full(len(self._stops), self._share_seen_once()))
+
+    def _share_seen_once(self) -> float:
+        """Of the survivors: so many that about as many units are found failed at first sight as in the data."""
+        counts = np.append(self._failed, self._suspended)
+        by_anchor, by_first = (-np.expm1(-self.fitted.hazards_at(x)) for x in (self._anchors, -self._first.stops))
+        by_drawn = self._first.mean(by_first, self._earliest_firsts)
+        missing = counts @ np.where(self._left, 1 - by_anchor, -by_drawn)
+        room = (counts * (by_anchor - by_drawn))[len(self._failed) :].sum()
+        return float(np.clip(missing / room, 0, 1)) if room > 0 else 0.0
 
     def _pace_power(self, bounded: BoolArray) -> float:
         """The power of time in which inspections are most evenly spaced: 1 if gaps are steady, near 0 if they grow."""
@@ -78,7 +89,7 @@ class OwnInspections(RightCensoring):
         borrowed = self._donors[rng.integers(len(self._donors), size=len(rows))]
         paces = self._paces[np.where(self._paceless[rows], borrowed, rows)]
         drawn = -np.append(self._first.stops, np.inf)[self._first.draw(rng, self._earliest_firsts[rows], rows.shape)]
-        firsts = np.minimum(np.where(self._left[rows], self._anchors[rows], drawn), limits)
+        firsts = np.minimum(np.where(rng.random(len(rows)) < self._seen_once[rows], self._anchors[rows], drawn), limits)
 
         anchors, watched = self._clock(self._anchors[rows]), paces == 0
         with np.errstate(all="ignore"):
