@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray, lazy
-from reliagof.core.edf import Uniforms
+from reliagof.core.edf import PlainUniforms, Uniforms
 from reliagof.core.statistic import RaggedBatch
 from reliagof.repairable.batch import AGE, PARAMETRIC, SEGMENT, Distance, Tally
 from reliagof.repairable.segments import Segments, run_starts
@@ -144,7 +144,7 @@ class AgeBatch(RaggedBatch):
             lengths, values = map(np.concatenate, zip(*parts, strict=True))
             firsts, order = np.cumsum(lengths) - lengths, np.argsort(lengths, kind="stable")
             self._groups[transform] = [
-                (rows, Uniforms(values[firsts[rows, None] + np.arange(length)]))
+                (rows, PlainUniforms(values[firsts[rows, None] + np.arange(length)]))
                 for rows in np.split(order, run_starts(lengths[order])[1:])
                 if (length := lengths[rows[0]])
             ]
