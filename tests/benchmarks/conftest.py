@@ -1,49 +1,27 @@
 """Benchmarks compare two things within one run; the closing table lists each ratio beside its target."""
 
 import math
-import time
 import tracemalloc
 
 import numpy as np
 import pytest
 
 from reliagof.core.engine import block_rows
+from tests.benchmarks.turns import in_turns
 
 _ROWS = []
-# A shorter timing is at the mercy of one interruption, so quick functions are repeated until they fill this.
-ENOUGH_SECONDS = 0.5
-MOST_ROUNDS = 200
 
 
 class Bench:
     allocated_mb = 100
     """What docs/speed.md allows a test of 100,000 observations."""
 
+    in_turns = staticmethod(in_turns)
+
     @staticmethod
-    def in_turns(functions, repeat=5, clock=time.process_time):
-        """Each function's best time in at least `repeat` rounds; in exactly one, if `repeat` is 1.
-
-        They take turns, as the machine's speed drifts. Processor time is little affected by other work.
-        """
-        best, spent, rounds = [math.inf] * len(functions), 0.0, 0
-        while rounds < repeat or (repeat > 1 and spent < ENOUGH_SECONDS * len(functions) and rounds < MOST_ROUNDS):
-            for place, function in enumerate(functions):
-                started = clock()
-                function()
-                seconds = clock() - started
-                best[place], spent = min(best[place], seconds), spent + seconds
-            rounds += 1
-        return best
-
-    @classmethod
-    def seconds(cls, function, repeat=5, clock=time.process_time):
-        """The best time of one function. For a ratio, `ratio` is steadier."""
-        return cls.in_turns([function], repeat, clock)[0]
-
-    @classmethod
-    def ratio(cls, first, second, repeat=5, clock=time.process_time):
-        """The best time of `first` over that of `second`."""
-        above, below = cls.in_turns([first, second], repeat, clock)
+    def ratio(first, second):
+        """The processor time of `first` over that of `second`."""
+        above, below = in_turns(first, second)
         return above / below
 
     @staticmethod

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -19,19 +21,21 @@ def runs(form, n):
 
 @pytest.mark.parametrize("form", ["probabilities", "a model and two covariates", "curves at 20 times"])
 def test_a_large_validation_set_costs_little_more(bench, form):
-    ratio = bench.ratio(runs(form, 100_000), runs(form, 1000), 3)
+    ratio = bench.ratio(runs(form, 100_000), runs(form, 1000))
     bench.record(f"CalibrationGOF, {form}: cost of 100,000 censored units over 1,000", ratio, at_most=5)
 
 
 def test_with_few_failures_the_test_itself_costs_little_more(bench):
     """The short sample's replicates are then so cheap that merely reading the long one's curves outweighs them."""
 
-    def test_alone(n):
+    def with_and_without_the_test(n):
         (X, y), times = forms.draw(np.random.default_rng(0), n, end=0.5), np.linspace(0.025, 0.5, 20)
-        fitted = [CalibrationGOF().fit_curves(forms.TRUE.curves(X, times), times, y) for _ in range(5)]
-        return min(bench.seconds(model.test, 1) for model in fitted)
+        fit = partial(CalibrationGOF().fit_curves, forms.TRUE.curves(X, times), times, y)
+        return lambda: fit().test(), fit
 
-    ratio = test_alone(100_000) / test_alone(1000)
+    many, its_fit, few, fit = bench.in_turns(*with_and_without_the_test(100_000), *with_and_without_the_test(1000))
+    bench.record("CalibrationGOF, 85% censored, with the fit: cost of 100,000 units over 1,000", many / few)
+    ratio = (many - its_fit) / (few - fit)
     bench.record("CalibrationGOF, 85% censored, without the fit: cost of 100,000 units over 1,000", ratio, at_most=5)
 
 

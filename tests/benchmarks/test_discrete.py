@@ -38,7 +38,7 @@ def name(estimator):
 def test_huge_counts_cost_little_more_than_small_ones(bench, estimator, label):
     small, huge = (job(estimator, counts(estimator, mean, 100), 4999, label) for mean in (10, 1e9))
     title = f"{name(estimator)} {label}, counts near 1e9 / near 10"
-    bench.record(f"{title}: time", bench.ratio(huge, small, 3), at_most=3)
+    bench.record(f"{title}: time", bench.ratio(huge, small), at_most=3)
     bench.record(f"{title}: memory", bench.megabytes(huge) / bench.megabytes(small), at_most=3)
 
 
@@ -70,7 +70,7 @@ def test_cost_is_linear(bench, estimator):
     replicates = 19 if isinstance(estimator, PowerSeriesGOF) else 199
     sizes = (2000, replicates), (20_000, replicates), (2000, 10 * replicates)
     base, more_counts, more_replicates = bench.in_turns(
-        [job(estimator, counts(estimator, 10, n), count) for n, count in sizes], 2
+        *(job(estimator, counts(estimator, 10, n), count) for n, count in sizes)
     )
     bench.record(f"{name(estimator)}: ten times the counts", more_counts / base, at_most=13)
     bench.record(f"{name(estimator)}: ten times the replicates", more_replicates / base, at_most=13)
@@ -91,5 +91,5 @@ def test_censored_counts_beside_their_floor(bench, estimator, ceiling):
     """Each ceiling is half as much again as was measured."""
     x = np.random.default_rng(0).geometric(0.1, 100)
     fitted = estimator.set_params(n_resamples=999).fit(np.minimum(x, 20), event=x <= 20)
-    ratio = 10 * bench.ratio(fitted.test, bench.floor(100, 1), 3)
+    ratio = 10 * bench.ratio(fitted.test, bench.floor(100, 1))
     bench.record(f"{name(estimator)}, 100 censored counts: cost over its floor", ratio, at_most=ceiling)

@@ -1,17 +1,16 @@
 """Each family's hot path beside its floor, and the gain from a second core."""
 
-import copy
 import os
 import subprocess
 import sys
-import time
+from timeit import timeit
 
 import numpy as np
 import pytest
-from joblib.externals.loky import get_reusable_executor
 
 from reliagof import ARA1LLPGOF, NHPPGOF, ExponentialGOF, GeometricGOF, PoissonGOF, VirtualAgeGOF, WeibullGOF
 from reliagof.repairable import simulate_virtual_age
+from tests.benchmarks.turns import by_the_clock
 
 RNG = np.random.default_rng(0)
 LIVES = RNG.weibull(2, 500)
@@ -44,7 +43,7 @@ HOT_PATHS = {
 @pytest.mark.parametrize("name", HOT_PATHS)
 def test_hot_path_beside_its_floor(bench, name):
     estimator, data, n, pairs, ceiling = HOT_PATHS[name]
-    seconds, least = bench.in_turns([lambda: estimator.fit(data).test(), bench.floor(n, pairs)])
+    seconds, least = bench.in_turns(lambda: estimator.fit(data).test(), bench.floor(n, pairs))
     title = f"{name} ({1000 * seconds:.0f} ms): cost over its floor"
     bench.record(title, seconds / least, at_least=1, at_most=ceiling)
 
@@ -58,33 +57,32 @@ def test_early_stopping(bench, statistic):
         WeibullGOF(statistic).fit(np.minimum(life, limit), event=life <= limit)
         for life, limit in zip(lives, rng.uniform(0, 3, (40, 100)), strict=True)
     ]
-    seconds = np.zeros(2)
-    for seed, model in enumerate(models):
-        sides = [copy.copy(model).set_params(n_resamples=count, random_state=seed) for count in (9999, "auto")]
-        seconds += bench.in_turns([side.test for side in sides], 1)
+
+    def run(n_resamples):
+        for seed, model in enumerate(models):
+            model.set_params(n_resamples=n_resamples, random_state=seed).test()
+
     title = f"n_resamples='auto', censored Weibull {statistic}, true and false models: times faster"
-    bench.record(title, seconds[0] / seconds[1], at_least=10)
+    bench.record(title, bench.ratio(lambda: run(9999), lambda: run("auto")), at_least=10)
 
 
 def test_a_short_run_with_two_jobs(bench):
     two, one = (WeibullGOF(n_jobs=jobs).fit(LIVES[:50]).test for jobs in (2, None))
-    ratio = bench.ratio(two, one, 20, time.perf_counter)
+    ratio = np.median([timeit(two, number=1) / timeit(one, number=1) for _ in range(31)])
     bench.record("A short run: wall time with n_jobs=2 over one core", ratio, at_most=1.1)
 
 
 @pytest.mark.skipif(os.cpu_count() < 2, reason="needs two cores")
 def test_a_long_run_on_two_cores(bench):
-    model = WeibullGOF(n_resamples=400_000).fit(np.tile(LIVES, 2) + RNG.random(1000))
-
-    def run(n_jobs):
-        get_reusable_executor().shutdown()  # So that every round pays for the workers' start.
-        model.set_params(n_jobs=n_jobs).test()
-
-    one, two = bench.in_turns([lambda: run(None), lambda: run(2)], 2, time.perf_counter)
+    script = (
+        "import numpy as np; from reliagof import WeibullGOF;"
+        "model = WeibullGOF(n_resamples=300_000, n_jobs={}).fit(np.random.default_rng(0).weibull(2, 1000));"
+        "print(); model.test(); print()"
+    )
+    one, two = by_the_clock((script.format(1), 0.4), (script.format(2), 0.22))
     bench.record(f"A run of {one:.0f} s: gain from two cores, with the workers' start", one / two, at_least=1.6)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's units")
 @pytest.mark.parametrize(("n", "censored"), [(100_000, False), (1_000_000, False), (1_000_000, True)])
 def test_memory_of_a_whole_process(bench, n, censored):
     script = (

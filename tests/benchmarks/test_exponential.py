@@ -33,7 +33,7 @@ def test_ad_against_scipy(bench):
     mine, theirs = ours(), scipys()
     assert mine.statistic == pytest.approx(theirs.statistic)
     assert mine.pvalue == pytest.approx(theirs.pvalue, abs=0.03)
-    ratio = bench.seconds(scipys, repeat=3) / bench.seconds(ours, repeat=15)
+    ratio = bench.ratio(scipys, ours)
     bench.record("exponential ad, n = 50: times faster than scipy.stats.goodness_of_fit", ratio, at_least=10)
 
 
@@ -50,8 +50,8 @@ def test_no_label_grows_faster_than_n_log_n(bench):
 @pytest.mark.parametrize(("scheme", "censoring"), [("complete", (0, 0)), ("doubly censored", (5, 10))])
 def test_cost_of_more_replicates(bench, scheme, censoring):
     data = censored(lifetimes(50), *censoring)
-    before, after = (bench.seconds(lambda size=size: run("auto", data, size)) for size in (9999, 99_999))
-    bench.record(f"exponential auto, {scheme}: cost of ten times the replicates", after / before, at_most=13)
+    ratio = bench.ratio(*(partial(run, "auto", data, size) for size in (99_999, 9999)))
+    bench.record(f"exponential auto, {scheme}: cost of ten times the replicates", ratio, at_most=13)
 
 
 def test_memory_of_a_large_sample(bench):

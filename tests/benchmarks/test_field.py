@@ -18,11 +18,10 @@ def test_generator_fans_against_surpyval(bench):
     fans = datasets.load("generator_fans")
     model = surpyval.Weibull.fit(fans["time"].to_numpy(), c=1 - fans["event"].to_numpy())
     np.testing.assert_allclose(fresh(fans, 99)().params, model.params, rtol=1e-4)
-    theirs = bench.seconds(lambda: bootstrap(model, 40, random_state=0), 2) / 40
     # surpyval gives three distances from one bootstrap.
     three = WeibullGOF(random_state=0).fit(fans)
     for name, run in {"default": fresh(fans, 9999), "ad, cm, ks": lambda: three.test_all(["ad", "cm", "ks"])}.items():
-        ratio = theirs / (bench.seconds(run) / 9999)
+        ratio = 9999 / 40 * bench.ratio(lambda: bootstrap(model, 40, random_state=0), run)
         bench.record(f"generator_fans, {name}: times faster per replicate than surpyval", ratio, at_least=500)
 
 
@@ -35,7 +34,7 @@ def test_cost_follows_rows_and_failures_not_units(bench):
 
 @pytest.mark.parametrize(("scheme", "ceiling"), [(observe.random, 6), (observe.interval, 18)])
 def test_a_thousand_units_beside_the_floor(bench, scheme, ceiling):
-    ratio = bench.ratio(fresh(observe.sample(scheme, n=1000), 9999), bench.floor(1000, 2), 3)
+    ratio = bench.ratio(fresh(observe.sample(scheme, n=1000), 9999), bench.floor(1000, 2))
     bench.record(f"Field default, {scheme.__name__}, n = 1,000: cost over its floor", ratio, at_most=ceiling)
 
 
@@ -43,14 +42,14 @@ def test_a_thousand_units_beside_the_floor(bench, scheme, ceiling):
 def test_a_hundred_thousand_units(bench, scheme):
     many, few = (fresh(observe.sample(scheme, n=n), 9999) for n in (100_000, 1000))
     name = f"Field default, {scheme.__name__}, n = 100,000"
-    bench.record(f"{name}: cost over n = 1,000", bench.ratio(many, few, 3), at_most=5)
+    bench.record(f"{name}: cost over n = 1,000", bench.ratio(many, few), at_most=5)
     bench.record(f"{name}: peak MB", bench.megabytes(many), at_most=bench.allocated_mb)
 
 
 @pytest.mark.parametrize("scheme", [observe.random, observe.mixed])
 def test_a_named_statistic_grows_linearly(bench, scheme):
     cells = (500, 199), (5000, 199), (500, 1999)
-    base, longer, more = bench.in_turns([fresh(observe.sample(scheme, n=n), count, "ad") for n, count in cells], 3)
+    base, longer, more = bench.in_turns(*(fresh(observe.sample(scheme, n=n), count, "ad") for n, count in cells))
     bench.record(f"Field ad, {scheme.__name__}: cost of 10 times the observations", longer / base, at_most=13)
     bench.record(f"Field ad, {scheme.__name__}: cost of 10 times the replicates", more / base, at_most=13)
 
@@ -59,6 +58,8 @@ def test_a_named_statistic_grows_linearly(bench, scheme):
 def test_the_search_for_rounding_is_cheap(bench, n):
     times = np.round(np.random.default_rng(0).weibull(2, n) + 0.1, 1 if n == 50 else 5)
     lifetimes = as_lifetimes(times)
-    search = bench.seconds(lambda: find_grid(lifetimes.lower, lifetimes.quantity.astype(float)), 20)
-    test = bench.seconds(lambda: WeibullGOF("ad", n_resamples=9999 if n == 50 else 99).fit(times).test(), 3)
+    search, test = bench.in_turns(
+        lambda: find_grid(lifetimes.lower, lifetimes.quantity.astype(float)),
+        lambda: WeibullGOF("ad", n_resamples=9999 if n == 50 else 99).fit(times).test(),
+    )
     bench.record(f"Tied times, n = {n:,}: the search for rounding, as a share of a test", search / test, at_most=0.1)

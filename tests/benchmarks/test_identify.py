@@ -7,7 +7,6 @@ def test_every_law_costs_a_few_weibull_tests(bench):
         ratio = bench.ratio(
             lambda options=options: identify(fans, random_state=0, **options),
             lambda: WeibullGOF(random_state=0).fit(fans).test(),
-            2,
         )
         limit = {} if options else {"at_most": 30}
         bench.record(f"generator_fans, identify {name}: times one Weibull test", ratio, **limit)

@@ -14,15 +14,13 @@ TIMES = np.random.default_rng(0).gamma(3, size=50)
     ids=["lognormal", "gamma"],
 )
 def test_ad_against_scipy(bench, estimator, law, values, known, target):
-    pvalues = {}
-
     def ours():
         NULL_CACHE.clear()
-        pvalues["ours"] = estimator("ad", random_state=0).fit(TIMES).test().pvalue
+        return estimator("ad", random_state=0).fit(TIMES).test().pvalue
 
     def theirs():
-        pvalues["theirs"] = stats.goodness_of_fit(law, values, known_params=known, statistic="ad", rng=0).pvalue
+        return stats.goodness_of_fit(law, values, known_params=known, statistic="ad", rng=0).pvalue
 
-    ratio = bench.ratio(theirs, ours, 3)
-    assert pvalues["ours"] == pytest.approx(pvalues["theirs"], abs=0.03)
+    assert ours() == pytest.approx(theirs(), abs=0.03)
+    ratio = bench.ratio(theirs, ours)
     bench.record(f"{estimator.__name__} ad, n = 50: times faster than SciPy", ratio, at_least=target)

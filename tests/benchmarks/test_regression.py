@@ -10,8 +10,8 @@ def test_a_replicate_beside_one_refit_by_lifelines(bench):
     motors = datasets.load("alt_imotor")
     table = motors.assign(temp=11604.518 / (motors["temp"] + 273.15))
     model, rival = RegressionGOF(n_resamples=4999).fit(table), lifelines.WeibullAFTFitter()
-    ratio = 4999 * bench.ratio(lambda: rival.fit(table, "time", "event"), model.test, 3)
-    assert rival.log_likelihood_ == pytest.approx(model.llf_, abs=1e-3)
+    ratio = 4999 * bench.ratio(lambda: rival.fit(table, "time", "event"), model.test)
+    assert rival.fit(table, "time", "event").log_likelihood_ == pytest.approx(model.llf_, abs=1e-3)
     bench.record(
         "alt_imotor, a replicate with all three questions: times faster than lifelines' fit", ratio, at_least=1000
     )
@@ -31,7 +31,7 @@ def test_time_is_linear_and_memory_is_bounded(bench):
 
     small, large = units(10_000), units(100_000)
     bench.record(
-        "regression on 10 covariates, 100,000 units over 10,000", bench.ratio(run(large), run(small), 2), at_most=15
+        "regression on 10 covariates, 100,000 units over 10,000", bench.ratio(run(large), run(small)), at_most=15
     )
     few, more = (bench.megabytes(run(large, count)) for count in (2, 8))
     bench.record("regression on 10 covariates, 100,000 units: MB allocated", more, at_most=2 * bench.allocated_mb)

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from sklearn.base import clone
@@ -26,9 +28,10 @@ def long_history(n):
     return simulate_virtual_age({"scale": 1, "shape": 2.5, "rho_cm": 0.4}, n_failures=n, random_state=0)
 
 
-def plain_gibbs(offsets, widths, b, n_resamples, rng):
+def plain_gibbs(offsets, widths, b, n_resamples):
     """Anderson-Darling along one chain that moves one pair of failures at a time."""
     x, w, m = offsets.tolist(), widths.tolist(), len(offsets)
+    rng = np.random.default_rng(0)
     steps, weights, values = THINNING * m // 2, 2 * np.arange(1, m + 1) - 1, []
     for _ in range(n_resamples):
         for _ in range(steps):
@@ -43,13 +46,13 @@ def plain_gibbs(offsets, widths, b, n_resamples, rng):
 
 
 def test_against_a_plain_gibbs_loop(bench):
-    data, model, share, values = one_system(100), ARA1LLPGOF("ad(transform=segment)", random_state=0), 11, []
-    ours = bench.seconds(lambda: model.fit(data).test())
+    data, model, share = one_system(100), ARA1LLPGOF("ad(transform=segment)", random_state=0), 11
+    null = model.fit(data).test().null_distribution
     segments, b = model._fitted._tested, model._fitted._b
-    arguments = segments.offsets, segments.widths[segments.homes], b, 9999 // share, np.random.default_rng(0)
-    plain = share * bench.seconds(lambda: values.extend(plain_gibbs(*arguments)), repeat=1)
-    assert np.median(values) == pytest.approx(np.median(model.test().null_distribution), rel=0.06)
-    bench.record("ARA1-LLP, 100 failures, 9,999 replicates: a plain Gibbs loop over ours", plain / ours, at_least=100)
+    plain = partial(plain_gibbs, segments.offsets, segments.widths[segments.homes], b, 9999 // share)
+    assert np.median(plain()) == pytest.approx(np.median(null), rel=0.06)
+    ratio = share * bench.ratio(plain, lambda: model.fit(data).test())
+    bench.record("ARA1-LLP, 100 failures, 9,999 replicates: a plain Gibbs loop over ours", ratio, at_least=100)
 
 
 CASES = {
@@ -69,26 +72,26 @@ def job(model, data, n_resamples):
 def test_growth(bench, name):
     model, make, n, replicates = CASES[name]
     sizes = (n, replicates), (n, 10 * replicates), (10 * n, replicates)
-    base, more_replicates, more_failures = bench.in_turns([job(model, make(n), count) for n, count in sizes], 2)
+    base, more_replicates, more_failures = bench.in_turns(*(job(model, make(n), count) for n, count in sizes))
     bench.record(f"{name}: ten times the replicates", more_replicates / base, at_most=13)
     bench.record(f"{name}: ten times {n:,} failures", more_failures / base, at_most=13)
 
 
 def test_growth_of_the_independent_sampler(bench):
     """A replicate costs m ** 1.5, until chains take over at several hundred failures."""
-    ratio = bench.ratio(*(job(ARA1LLPGOF(), one_system(n), 3999) for n in (1000, 100)), 2)
+    ratio = bench.ratio(*(job(ARA1LLPGOF(), one_system(n), 3999) for n in (1000, 100)))
     bench.record("ARA1-LLP, from independent draws to chains: ten times 100 failures", ratio, at_most=10**1.5)
 
 
 def test_a_large_virtual_age_fleet(bench):
-    ratio = bench.ratio(*(job(VirtualAgeGOF(), fleet(n), 499) for n in (10_000, 1000)), 2)
+    ratio = bench.ratio(*(job(VirtualAgeGOF(), fleet(n), 499) for n in (10_000, 1000)))
     bench.record("virtual age, a fleet of 10,000 failures over one of 1,000", ratio, at_most=1.3)
 
 
 @pytest.mark.parametrize(("model", "ceiling"), [(NHPPGOF(), 8), (ARA1LLPGOF(), 34), (VirtualAgeGOF(), 140)], ids=str)
 def test_the_default_for_a_fleet_beside_its_floor(bench, model, ceiling):
     """Each ceiling is half as much again as was measured."""
-    ratio = 10 * bench.ratio(job(model, fleet(200), 999), bench.floor(200, 1), 3)
+    ratio = 10 * bench.ratio(job(model, fleet(200), 999), bench.floor(200, 1))
     bench.record(f"{type(model).__name__}, 40 systems of 5 failures: cost over its floor", ratio, at_most=ceiling)
 
 

@@ -1,3 +1,5 @@
+from multiprocessing import RawValue
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -33,20 +35,22 @@ def fresh(statistic, n=50, **settings):
 
 @pytest.mark.parametrize(("n", "target"), [(50, 100), (500, 15)])
 def test_ad_against_scipy(bench, n, target):
-    logs, results = np.log(sample(n)), []
-    scipy = bench.seconds(lambda: results.append(stats.goodness_of_fit(stats.gumbel_l, logs, statistic="ad")), 3)
-    assert fresh("ad", n)().pvalue == pytest.approx(results[0].pvalue, abs=0.03)
-    bench.record(
-        f"Weibull ad, n = {n}: times faster than SciPy", scipy / bench.seconds(fresh("ad", n), 20), at_least=target
+    times, pvalue = sample(n), RawValue("d")
+
+    def scipys():
+        pvalue.value = stats.goodness_of_fit(stats.gumbel_l, np.log(times), statistic="ad").pvalue
+
+    scipy, ours, again = bench.in_turns(
+        scipys, fresh("ad", n), lambda: WeibullGOF("ad", random_state=0).fit(times + 1).test()
     )
+    assert fresh("ad", n)().pvalue == pytest.approx(pvalue.value, abs=0.03)
+    bench.record(f"Weibull ad, n = {n}: times faster than SciPy", scipy / ours, at_least=target)
     if n == 50:
-        other = sample(n) + 1
-        again = bench.seconds(lambda: WeibullGOF("ad", random_state=0).fit(other).test(), 200)
         bench.record("Weibull ad, a further sample of 50: times faster than SciPy", scipy / again, at_least=2000)
 
 
 def test_the_default_against_ad(bench):
-    ratio = bench.ratio(fresh("auto"), fresh("ad"), 20)
+    ratio = bench.ratio(fresh("auto"), fresh("ad"))
     bench.record("Weibull default, n = 50: cost over ad", ratio, at_most=5)
 
 
@@ -56,9 +60,10 @@ def test_a_report_against_its_tests_one_by_one(bench, which):
         NULL_CACHE.clear()
         return WeibullGOF(random_state=0).fit(sample(50)).test_all(which)
 
-    apart = sum(bench.seconds(fresh(label), 3) for label in together())
+    runs = [fresh(label) for label in together()]
+    ratio = bench.ratio(together, lambda: [run() for run in runs])
     name = f"Weibull test_all({which!r}): cost over its tests one by one"
-    bench.record(name, bench.seconds(together) / apart, at_most=0.5 if which is None else 1)
+    bench.record(name, ratio, at_most=0.5 if which is None else 1)
 
 
 def test_growth(bench):
@@ -87,7 +92,7 @@ def test_a_power_study_against_its_statistics(bench):
         NULL_CACHE.clear()
         power_study(WeibullGOF(random_state=0), alternatives, 50, size, labels)
 
-    ratio = bench.ratio(study, bare, 3)
+    ratio = bench.ratio(study, bare)
     bench.record("Power study, 25 statistics on 20 alternatives: cost over the bare statistics", ratio, at_most=1.5)
     growth = bench.megabytes(lambda: study(100_000, "lomax")) / bench.megabytes(lambda: study(2000, "lomax"))
     bench.record("Power study: memory for 50 times the samples", growth, at_most=1.1)

@@ -1,0 +1,80 @@
+"""Timing on a machine whose speed drifts, as a shared one's does by up to a half from one second to the next.
+
+The sides of a comparison take such short turns that they all meet the same speeds.
+"""
+
+import contextlib
+import itertools
+import multiprocessing
+import os
+import select
+import signal
+import subprocess
+import sys
+import time
+
+ENOUGH_SECONDS = 1.0
+# A side that has been timed enough goes on with about a fifth of another's share, so that it still follows the drift.
+NICENESS = 7
+
+
+def in_turns(*functions):
+    """The processor time of a call of each.
+
+    Each is called over and over in a process of its own, and all share one core, so the system lets them take turns of
+    a few milliseconds. What they change is lost with their processes, unless it is in shared memory.
+    """
+    context = multiprocessing.get_context("fork")
+    seconds, enough = context.RawArray("d", len(functions)), context.RawArray("b", len(functions))
+
+    def keep_calling(place):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+        weighted = watched = 0.0
+        for call in itertools.count():
+            wall, used = time.perf_counter(), time.process_time()
+            functions[place]()
+            wall, used = time.perf_counter() - wall, time.process_time() - used
+            if call == 1:  # The first call also paid for imports and tables.
+                weighted = watched = 0.0
+            weighted, watched = weighted + wall * used, watched + wall
+            seconds[place] = weighted / watched
+            if not enough[place] and time.process_time() > ENOUGH_SECONDS:
+                enough[place] = True
+                os.nice(NICENESS)
+
+    sides = [context.Process(target=keep_calling, args=[place]) for place in range(len(functions))]
+    with contextlib.ExitStack() as stack:
+        for side in sides:
+            side.start()
+            stack.callback(side.join)
+            stack.callback(side.kill)
+        while not all(enough):
+            assert all(side.is_alive() for side in sides), "A side failed; its traceback is in the output."
+            time.sleep(0.02)
+    return list(seconds)
+
+
+def by_the_clock(*runs):
+    """The wall time of each script, from the first line that it prints to the second.
+
+    A run is a script and the seconds of its turn, in which it has the machine to itself and its workers.
+    """
+    with contextlib.ExitStack() as stack:
+        running = {}
+        for place, (script, turn) in enumerate(runs):
+            command = [sys.executable, "-u", "-c", script]
+            process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True))
+            stack.callback(os.killpg, process.pid, signal.SIGKILL)
+            assert process.stdout.readline()
+            os.killpg(process.pid, signal.SIGSTOP)
+            running[place] = process, turn
+        seconds = [0.0] * len(runs)
+        while running:
+            for place, (process, turn) in list(running.items()):
+                started = time.perf_counter()
+                os.killpg(process.pid, signal.SIGCONT)
+                if select.select([process.stdout], [], [], turn)[0]:
+                    assert running.pop(place)[0].stdout.readline(), "A run failed; its traceback is in the output."
+                os.killpg(process.pid, signal.SIGSTOP)
+                seconds[place] += time.perf_counter() - started
+    return seconds
