@@ -11,7 +11,7 @@ from reliagof.core.catalog import Catalog
 from reliagof.core.combination import Combination
 from reliagof.lifetimes.laws.base import columns
 from reliagof.lifetimes.ordered import OrderedBatch
-from reliagof.lifetimes.schemes.recognition import INTERVAL_SCHEMES, RIGHT_CENSORED_SCHEMES
+from reliagof.lifetimes.schemes.recognition import INTERVAL_SCHEMES, LATE, RANDOM, TYPE_I
 from reliagof.lifetimes.statistics import general_catalog, scores
 from reliagof.lifetimes.statistics.bend import LEFT_TAIL, RIGHT_TAIL
 from reliagof.lifetimes.statistics.combined import TWO_POPULATIONS, both_sides, soft_maximum
@@ -99,6 +99,9 @@ def _register_threshold_default(label: str, kinds: tuple[str, ...], distance: st
 
 
 _register_threshold_default("omnibus", ORDERED_SCHEMES, "ad")
-_register_threshold_default("field", RIGHT_CENSORED_SCHEMES, "ot_ad")
+_register_threshold_default("field", (TYPE_I, RANDOM), "ot_ad")
+# Few late units are at risk near the threshold, which is then so uncertain that the law of ot_ad changes with its
+# estimate. Watson's distance gives the earliest failures no extra weight.
+_register_threshold_default("field", (LATE,), "ot_watson")
 _register_threshold_default("field", INTERVAL_SCHEMES, "ad")
 lend_to(threshold_catalog)
