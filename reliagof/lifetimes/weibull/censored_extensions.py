@@ -3,7 +3,7 @@
 As for complete samples, only the extra parameter t is fitted, to the Weibull fit's cumulative hazards z.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -11,14 +11,13 @@ from numpy.polynomial.polynomial import polyval
 from reliagof.core.arrays import FloatArray, lazy, log1mexp, row_dot
 from reliagof.core.roots import solve_rows
 from reliagof.lifetimes.batch import FieldBatch
+from reliagof.lifetimes.weibull.extensions import Pair, WiderFamily
 
 Terms = tuple[FloatArray, FloatArray, FloatArray]
 
 
-class Extension(ABC):
-    """A family whose parameter gives back the Weibull law at `null_value`: 1 if it is positive, or else 0."""
-
-    null_value = 1.0
+class Extension(WiderFamily):
+    """Its `null_value` is 1 if the parameter is positive, or else 0."""
 
     def __init__(self, batch: FieldBatch) -> None:
         self._counts = np.hstack([batch.failed, batch.suspended])
@@ -37,32 +36,21 @@ class Extension(ABC):
     def terms(t: FloatArray, values: FloatArray, d: FloatArray) -> Terms:
         """Each unit's log-likelihood but for a constant, its slope in t and minus its curvature; d is 1 if failed."""
 
-    def wald(self) -> FloatArray:
-        return self.information * (self.estimate - self.null_value) ** 2
+    def derivatives(self) -> Pair:
+        _, score, information = self._totals_at_null
+        return score, information
 
-    def score(self) -> FloatArray:
-        return self.at_null[1] ** 2 / self.information
-
-    def lr(self) -> FloatArray:
-        return np.maximum(0.0, 2 * (self.at_estimate[0] - self.at_null[0]))
-
-    @property
-    def information(self) -> FloatArray:
-        return self.at_null[2]
+    def gain(self, estimate: FloatArray) -> FloatArray:
+        return self._totals(estimate, self._values, self._counts)[0] - self._totals_at_null[0]
 
     @lazy
-    def at_null(self) -> list[FloatArray]:
+    def _totals_at_null(self) -> list[FloatArray]:
         return self._totals(np.full(len(self._values), self.null_value), self._values, self._counts)
 
-    @lazy
-    def at_estimate(self) -> list[FloatArray]:
-        return self._totals(self.estimate, self._values, self._counts)
-
-    @lazy
-    def estimate(self) -> FloatArray:
+    def solve(self) -> FloatArray:
         """Sought as ln t; or, if t cannot go below its null value 0, as ln(1 + t max z)."""
 
-        def equation(x: FloatArray, *data: FloatArray) -> tuple[FloatArray, FloatArray]:
+        def equation(x: FloatArray, *data: FloatArray) -> Pair:
             pace = np.exp(x) / data[2]
             _, slope, curvature = self._totals(pace if self.null_value else np.expm1(x) / data[2], *data[:2])
             return slope, curvature * pace
@@ -155,7 +143,7 @@ class Burr(Extension):
 
     @property
     def information(self) -> FloatArray:
-        return self.at_estimate[2]
+        return self._totals(self.estimate, self._values, self._counts)[2]
 
     def wald(self) -> FloatArray:
         return np.where(self.estimate == 0, 0.0, super().wald())

@@ -16,13 +16,10 @@ from reliagof.lifetimes.weibull.batch import Residuals
 Pair = tuple[FloatArray, FloatArray]
 
 
-class Extension(ABC):
-    """A family whose extra parameter gives back the Weibull law at `null_value`."""
+class WiderFamily(ABC):
+    """A family whose extra parameter gives back the Weibull law at `null_value`, and the three tests of that value."""
 
     null_value = 1.0
-
-    def __init__(self, fit: Residuals) -> None:
-        self.n, self.y, self.z = fit.n, fit.y, fit.hazards
 
     @abstractmethod
     def derivatives(self) -> Pair:
@@ -56,6 +53,11 @@ class Extension(ABC):
 
     def lr(self) -> FloatArray:
         return np.maximum(0.0, 2 * self.gain(self.estimate))
+
+
+class Extension(WiderFamily):
+    def __init__(self, fit: Residuals) -> None:
+        self.n, self.y, self.z = fit.n, fit.y, fit.hazards
 
 
 class _ExponentialRate(Extension):
