@@ -62,12 +62,15 @@ class OwnInspections(RightCensoring):
         self._seen_once = np.append(left, np.full(len(self._stops), self._share_seen_once()))
 
     def _share_seen_once(self) -> float:
-        """Of the survivors: so many that about as many units are found failed at first sight as in the data."""
+        """Of the survivors: so many that about as many units are found failed at first sight as in the data.
+
+        Any schedule has early first sights, so each counts with the square of the fitted chance of failure by then.
+        """
         counts = np.append(self._failed, self._suspended)
         by_anchor, by_first = (-np.expm1(-self.fitted.hazards_at(x)) for x in (self._anchors, -self._first.stops))
-        by_drawn = self._first.mean(by_first, self._earliest_firsts)
-        missing = counts @ np.where(self._left, 1 - by_anchor, -by_drawn)
-        room = (counts * (by_anchor - by_drawn))[len(self._failed) :].sum()
+        if_drawn = self._first.mean(by_first**3, self._earliest_firsts)
+        missing = counts @ np.where(self._left, by_anchor**2 * (1 - by_anchor), -if_drawn)
+        room = (counts * (by_anchor**3 - if_drawn))[len(self._failed) :].sum()
         return float(np.clip(missing / room, 0, 1)) if room > 0 else 0.0
 
     def _pace_power(self, bounded: BoolArray) -> float:
