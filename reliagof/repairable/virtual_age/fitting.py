@@ -20,9 +20,8 @@ LEAST_RETENTION = 1e-12
 _GRID = np.log([1.0, 0.93, 0.7, 0.4, 0.12, 0.01])
 _CLIMBS = 6
 _SEARCH_VALUES = 100_000
-# Twice the log-likelihood still to be gained when a replicate's fit takes its last step: for each failure, since more
-# of them make the surface more nearly a parabola, and in all.
-_GAIN_BY_FAILURE, _GAIN_IN_ALL = 1e-4, 0.03
+# Twice the log-likelihood still to be gained when a replicate's fit takes its last step.
+_REFIT_GAIN = 2e-3
 # Below this 1 - rho the surface can have a cusp, and in the logarithm it is too flat for a climb to leave.
 _NEARLY_NEW = 0.05
 
@@ -127,7 +126,7 @@ def refit(model: AgeModel, segments: Segments, truth: AgeForm) -> AgeForm:
     if model.is_ara1_llp:
         return _fit_concave(model, segments, (float(truth.form[0]), float(truth.form[0] * truth.retentions[0, 0])))
     start = np.column_stack([truth.form, np.maximum(truth.retentions, _NEARLY_NEW)])
-    tolerance = min(_GAIN_BY_FAILURE, _GAIN_IN_ALL / float(segments.n_failures.mean()))
+    tolerance = _REFIT_GAIN / float(segments.n_failures.mean())
     points, values = _climb_in_rho(model, segments, start, tolerance)
     points[np.isnan(values)] = start[np.isnan(values)]
     at_a_cusp = (points[:, 1:] < _NEARLY_NEW).any(axis=1) & (points[:, 0] < model.intensity.smooth_from)
