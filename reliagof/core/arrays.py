@@ -44,6 +44,29 @@ class Sharing:
         return self._shared[function]
 
 
+class Ladder:
+    """Sorted values from 0 up, among which unsorted keys are placed several times faster than by bisection."""
+
+    _SLOTS_EACH, _MOST_SLOTS = 16, 2**18
+
+    def __init__(self, values: FloatArray, reach: float) -> None:
+        """Keys below `reach` are the fast ones. Each finds its slot in a table, and most slots hold no value."""
+        self._values, self._slots = values, min(self._SLOTS_EACH * len(values), self._MOST_SLOTS)
+        self._scale = self._slots / reach
+        counts = np.bincount(self._slot(values), minlength=self._slots + 1)
+        self._table = np.where(counts == 0, np.cumsum(counts), -1)
+
+    def count_up_to(self, keys: FloatArray) -> IntArray:
+        """How many values are at most each key."""
+        counts = self._table.take(self._slot(keys))
+        unsure = np.flatnonzero(counts < 0)
+        counts.put(unsure, np.searchsorted(self._values, keys.take(unsure), "right"))
+        return counts
+
+    def _slot(self, x: FloatArray) -> IntArray:
+        return np.minimum(x * self._scale, self._slots).astype(np.int64)
+
+
 def row_dot(batch: FloatArray, other: FloatArray) -> FloatArray:
     """Sum over each row of `batch` times `other`, which is a vector of weights or a batch of the same shape.
 
@@ -55,6 +78,11 @@ def row_dot(batch: FloatArray, other: FloatArray) -> FloatArray:
 def row_sum(batch: FloatArray) -> FloatArray:
     """Sum of each row; on short rows, faster than ``sum(axis=1)``."""
     return np.einsum("ij->i", batch)
+
+
+def row_take(batch: NDArray[Any], columns: IntArray) -> NDArray[Any]:
+    """The entries in each row's own `columns`, none of which is negative: ``take_along_axis``, in half the time."""
+    return batch.take(columns + np.arange(0, batch.size, batch.shape[1])[:, None])
 
 
 def row_mean(batch: FloatArray) -> FloatArray:

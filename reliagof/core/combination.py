@@ -146,9 +146,10 @@ class Calibrated:
         with np.errstate(all="ignore"):
             if rule.method == "soft_max":
                 offsets = np.array(rule.weights or [0.0])[:, None]
-                exponents = SHARPNESS * evidence + offsets
-                peak = exponents.max(axis=0)
-                return peak + np.log(np.exp(exponents - peak).sum(axis=0))
+                exponents = SHARPNESS * evidence
+                exponents += offsets
+                exponents -= (peak := exponents.max(axis=0))
+                return peak + np.log(np.exp(exponents, out=exponents).sum(axis=0))
             weights = np.array(rule.weights or [1.0])[:, None]
             if rule.method == "min_p":
                 return (evidence / weights).min(axis=0)

@@ -63,8 +63,11 @@ class CountBatch(Sharing):
     def cell_hazards(self) -> tuple[FloatArray, FloatArray]:
         """The cumulative hazard at both ends of the range in which each run's true count lies."""
         x = self.runs.counts
-        first = self.law.hazard(np.ceil(x))
-        return first, np.where(is_censored(x), np.inf, self.law.hazard(np.ceil(x) + 1))
+        return self.hazard(np.ceil(x)), np.where(is_censored(x), np.inf, self.hazard(np.ceil(x) + 1))
+
+    def hazard(self, x: FloatArray) -> FloatArray:
+        """The fitted law's, before a whole number for each run."""
+        return self.law.hazard(x)
 
     def tabulated(self, function: Callable[[FloatArray], FloatArray]) -> FloatArray:
         """``function(x)``, for a function that is the same in every row: by a table, if the counts are small."""
@@ -89,12 +92,14 @@ def runs_of(x: FloatArray, *, exchangeable: bool = True) -> Runs:
     np.cumsum(x[:, 1:] != x[:, :-1], axis=1, out=index[:, 1:])
     width = int(index[:, -1].max()) + 1
     counts = np.repeat(x[:, -1:], width, axis=1)
-    np.put_along_axis(counts, index, x, axis=1)
+    counts.put(index + width * np.arange(len(x))[:, None], x)
     return Runs(counts, row_histogram(index, width))
 
 
 def stacked(parts: Sequence[Runs]) -> Runs:
     """The rows of all the parts."""
+    if len(parts) == 1:
+        return parts[0]
     width = max(part.counts.shape[1] for part in parts)
     padded = [(part, ((0, 0), (0, width - part.counts.shape[1]))) for part in parts]
     return Runs(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, poch
 
 from reliagof.core import edf
-from reliagof.core.arrays import FloatArray, IntArray, row_dot, row_sum
+from reliagof.core.arrays import FloatArray, IntArray, row_dot, row_sum, row_take
 from reliagof.core.catalog import Catalog
 from reliagof.core.options import one_of
 from reliagof.core.statistic import Law, Side
@@ -52,8 +52,10 @@ def gaps(batch: HistoryBatch) -> FloatArray:
     firsts = np.diff(owners, axis=1, prepend=-1) != 0
     before = u.copy()
     before[:, 1:] -= u[:, :-1] * ~firsts[:, 1:]
-    roots = np.sqrt(np.abs(before)) + np.sqrt(np.abs(1 - u)) * np.roll(firsts, -1, axis=1)
-    total = row_sum(roots * np.sqrt(np.take_along_axis(counts, owners, axis=1) + 1))
+    roots = np.sqrt(np.abs(before))
+    lasts = np.flatnonzero(np.broadcast_to(np.roll(firsts, -1, axis=1), u.shape))
+    roots.put(lasts, roots.take(lasts) + np.sqrt(np.abs(1 - u.take(lasts))))
+    total = row_dot(roots, row_take(np.sqrt(counts + 1), owners))
     # The moments of one system's sum, for each number of uniform failures.
     sizes, which = np.unique(counts, return_inverse=True)
     mean = (sizes + 1) ** 1.5 * np.sqrt(np.pi) / 2 / poch(sizes + 1, 0.5)

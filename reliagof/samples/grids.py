@@ -164,14 +164,14 @@ def _heaps(times: Floats, counts: Floats, fine: Grid | None) -> Grid | None:
         multiples = np.unique(np.rint(steps / fine.step))
         trials = [(multiple * fine.step, fine.step / 2, fine.step) for multiple in multiples[multiples >= 2]]
         trials.append((_CALENDAR_MONTH * fine.step, 2.5 * fine.step, 5 * fine.step))
-    cumulated, found = np.append(0, np.cumsum(counts)), []
+    cumulated, tied, found = np.append(0, np.cumsum(counts)), times[counts > 1], []
 
     def within(centers: Floats, reach: float) -> Floats:
         return cumulated[np.searchsorted(times, centers + reach)] - cumulated[np.searchsorted(times, centers - reach)]
 
     for step, reach, aside in trials:
         with np.errstate(all="ignore"):
-            centers = np.unique(np.rint(times[counts > 1] / step)) * step
+            centers = np.unique(np.rint(tied / step)) * step
         centers = centers[(centers > aside) & (centers < np.inf)]
         if len(centers) < 3:
             continue

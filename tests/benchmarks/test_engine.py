@@ -76,7 +76,7 @@ def test_a_short_run_with_two_jobs(bench):
 def test_a_long_run_on_two_cores(bench):
     script = (
         "import numpy as np; from reliagof import WeibullGOF;"
-        "model = WeibullGOF(n_resamples=300_000, n_jobs={}).fit(np.random.default_rng(0).weibull(2, 1000));"
+        "model = WeibullGOF(n_resamples=400_000, n_jobs={}).fit(np.random.default_rng(0).weibull(2, 1000));"
         "print(); model.test(); print()"
     )
     one, two = by_the_clock((script.format(1), 0.4), (script.format(2), 0.22))

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from reliagof import BinomialGOF, GeometricGOF, NegativeBinomialGOF, PoissonGOF, PowerSeriesGOF, UnsuitedTestError
+from reliagof.discrete.series.laws import Binomial, NegativeBinomial, Poisson
 from tests.discrete.plain import edf_sums_of, statistics
 
 TINY = np.array([0, 1, 0, 7, 0, 2, 0, 4])
@@ -72,6 +73,24 @@ def test_huge_poisson_counts_are_in_effect_normal():
 def test_an_outlier_beyond_any_table_is_rejected(outlier):
     report = PoissonGOF(n_resamples=99, random_state=0).fit([1, 2, 3, 0, 2, 1, 1, 4, outlier]).test_all()
     assert all(np.isfinite(result.statistic) and result.reject for result in report.values())
+
+
+MEANS = np.array([[0.02], [3.0], [45.0]])
+
+
+@pytest.mark.parametrize(
+    ("law", "scipys"),
+    [
+        (Poisson(MEANS), stats.poisson(MEANS)),
+        (Poisson(MEANS + 800), stats.poisson(MEANS + 800)),  # Its first probabilities underflow.
+        (Binomial(50, MEANS), stats.binom(50, MEANS / 50)),
+        (NegativeBinomial(0.01, MEANS), stats.nbinom(0.01, 0.01 / (0.01 + MEANS))),
+        (NegativeBinomial(30.0, MEANS), stats.nbinom(30, 30 / (30 + MEANS))),
+    ],
+)
+def test_the_hazards_of_the_first_cells(law, scipys):
+    cells = np.arange(45)
+    np.testing.assert_allclose(law.first_steps(45), np.log1p(scipys.pmf(cells) / scipys.sf(cells)), 1e-9, 1e-290)
 
 
 def test_unequal_r():

@@ -7,6 +7,7 @@ from scipy import stats
 from reliagof.repairable import truncated
 from reliagof.repairable.bounded import maximise
 from reliagof.repairable.intensities import LOG_LINEAR, POWER_LAW
+from reliagof.repairable.virtual_age.model import Ageing
 
 
 @pytest.mark.parametrize("z", [s * z for z in (1e-14, 1e-5, 0.0499, 0.05, 0.0501, 1.0, 40.0, 3000.0) for s in (-1, 1)])
@@ -59,3 +60,15 @@ def test_newton_owns_up_where_there_is_no_maximum():
         return np.log(point[:, 0]), 1 / point, point[:, :, None] ** -2.0
 
     assert np.isnan(maximise(logarithm, np.ones((1, 1)), tolerance=1e-10)[1]).all()
+
+
+@pytest.mark.parametrize("length", [3, 200, 900])
+def test_ages_follow_their_recurrence_in_short_histories_and_long_ones(length):
+    carried, gains, weights = np.random.default_rng(0).uniform(0.9, 1, (3, 2 * length))
+    carried[length - 1 :: length] = 0
+    ages = [0.0]
+    for share, gain in zip(carried[:-1], gains, strict=False):
+        ages.append(share * ages[-1] + gain)
+    ageing = Ageing(carried, carried)
+    np.testing.assert_allclose(ageing.accumulate(gains[None])[0], ages)
+    assert ageing.worth(weights) @ gains == pytest.approx(weights @ ages)

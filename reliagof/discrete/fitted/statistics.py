@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliagof.core import edf
-from reliagof.core.arrays import FloatArray, lazy, log1mexp, row_mean, row_sum
+from reliagof.core.arrays import FloatArray, lazy, log1mexp, row_mean, row_sum, row_take
 from reliagof.core.catalog import Catalog
 from reliagof.core.statistic import Law
 from reliagof.discrete import scores, smirnov
@@ -63,39 +63,55 @@ class FittedBatch(CountBatch):
     @lazy
     def pieces(self) -> tuple[Cells, Stretches]:
         """The whole range of counts, cut into single cells and stretches."""
-        law, head, (x, frequencies) = self.law, self._head_length(), self.runs
-        ones, zeros = np.ones((len(x), 1)), np.zeros((len(x), 1))
-        cells, before = np.floor(x).clip(0), law.hazard(np.ceil(x))
-        passing, spreading = frequencies / self.n, np.zeros(x.shape)
-        if (censored := is_censored(x)).any():
-            spreading = np.where(censored & (before < _FAR), passing * np.exp(before), 0.0)
-            before = law.hazard(cells)
+        law, head_steps, (x, frequencies) = self.law, self._head_steps, self.runs
+        head, head_starts, head_ends = head_steps.shape[1], self._head_hazards[:, :-1], self._head_hazards[:, 1:]
+        ones, cells = np.ones((len(x), 1)), np.floor(x).clip(0)
 
         def in_head(weights: FloatArray) -> FloatArray:
-            return np.cumsum(row_histogram(np.minimum(cells, head).astype(np.int64), head + 1, weights)[:, :-1], axis=1)
+            used = int(min(head, cells.max() + 1))
+            sums = row_histogram(np.minimum(cells, used).astype(np.int64), used + 1, weights)[:, :-1].cumsum(axis=1)
+            return sums.take(np.arange(head), axis=1, mode="clip")
 
-        head_steps = law.first_steps(head)
-        head_ends = np.cumsum(head_steps, axis=1)
+        before, spreading = self.hazard(np.ceil(x)), np.zeros(x.shape)
+        if (censored := is_censored(x)).any():
+            spreading = np.where(censored & (before < _FAR), frequencies / self.n * np.exp(before), 0.0)
+            before = self.hazard(cells)
+
         # A count in the head, or in the same cell as the one before it, gets a cell and a stretch of no length.
         later = (cells >= head) & (np.diff(cells, prepend=-1) > 0)
-        steps = np.where(later, law.step(cells), 0.0) if later.any() else 0 * cells
+        shares, slopes = 1 - np.cumsum(frequencies, axis=1) / self.n, 1 - np.cumsum(spreading, axis=1)
+        if not later.any():  # Only the last stretch has a length.
+            later, before, shares, slopes = (part[:, -1:] for part in (later, before, shares, slopes))
+        steps = np.where(later, law.step(cells), 0.0) if later.any() else np.zeros(later.shape)
         ends = np.maximum.accumulate(np.hstack([head_ends[:, -1:], np.where(later, before + steps, 0)]), axis=1)
         starts = np.where(later, np.maximum(ends[:, :-1], before), ends[:, :-1])
-        shares, slopes = 1 - np.cumsum(frequencies, axis=1) / self.n, 1 - np.cumsum(spreading, axis=1)
         lasts = np.hstack([starts, np.inf * ones])
         stretches = Stretches(ends, lasts, np.hstack([ones, slopes]), np.hstack([ones, shares]))
 
         survival = np.exp(-(hazards := np.hstack([head_ends, ends[:, 1:]])))
-        mass = np.exp(-np.hstack([zeros, head_ends[:, :-1], starts])) * -np.expm1(-np.hstack([head_steps, steps]))
+        mass = np.exp(-np.hstack([head_starts, starts])) * -np.expm1(-np.hstack([head_steps, steps]))
         slopes = np.hstack([1 - in_head(spreading), slopes])
         gaps = slopes * survival - np.hstack([1 - in_head(frequencies) / self.n, shares])
         return Cells(mass, -np.expm1(-hazards), survival, gaps), stretches
 
-    def _head_length(self) -> int:
-        """Small counts need fewer than `SUMMED_CELLS`."""
+    def hazard(self, x: FloatArray) -> FloatArray:
+        if self.exchangeable and x.max() < SUMMED_CELLS and x.max() < self._head_hazards.shape[1]:
+            return row_take(self._head_hazards, x.astype(np.int64))
+        return super().hazard(x)
+
+    @lazy
+    def _head_hazards(self) -> FloatArray:
+        """Before each of the first cells, and after the last of them."""
+        hazards = np.zeros((len(self._head_steps), self._head_steps.shape[1] + 1))
+        np.cumsum(self._head_steps, axis=1, out=hazards[:, 1:])
+        return hazards
+
+    @lazy
+    def _head_steps(self) -> FloatArray:
+        """The hazard in each of the first cells. Small counts need fewer than `SUMMED_CELLS`."""
         lengths = SUMMED_CELLS * 2 ** (np.arange(-8.0, 0) / 2) // 1
         enough = (lengths > self.runs.counts.max()) & (self.law.hazard(lengths[None, :]).min(axis=0) > _FAR)
-        return int(lengths[enough].min(initial=SUMMED_CELLS))
+        return self.law.first_steps(int(lengths[enough].min(initial=SUMMED_CELLS)))
 
 
 def distances(*kinds: str) -> Catalog:

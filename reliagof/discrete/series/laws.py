@@ -10,13 +10,14 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import betainc, betaincc, gammainc, gammaincc
 
-from reliagof.core.arrays import BoolArray, FloatArray
+from reliagof.core.arrays import BoolArray, FloatArray, tail_sums
 from reliagof.discrete.laws import CountLaw
 from reliagof.discrete.samplers import share_out
 from reliagof.discrete.series.table import Table, single_peak_table
 from reliagof.discrete.special import Numbers, log_factorial_rest, log_gamma_variates, poisson_deviance
 
 _MAX_SUMMED = 300_000
+_UNDERFLOW = 1e-280
 # With less excess of variance than this, the negative binomial law is the Poisson but for rounding.
 _POISSON_ODDS = 1e-12
 # NumPy's Poisson sampler goes little further.
@@ -72,9 +73,18 @@ class ClassicalLaw(SeriesLaw):
         tail = self.tail(np.maximum(x, 1), upper)
         with np.errstate(divide="ignore"):
             hazards = -np.where(upper, np.log(tail), np.log1p(-tail))
-        if (underflow := upper & (tail < 1e-280)).any():  # So far out, the first cell is most of the tail.
+        if (underflow := upper & (tail < _UNDERFLOW)).any():  # So far out, the first cell is most of the tail.
             hazards = np.where(underflow, -self.log_pmf(x + 0 * tail), hazards)
         return np.where(x > 0, hazards, 0.0)
+
+    def first_steps(self, cells: int) -> FloatArray:
+        """From one tail, and the ratios of successive probabilities (Katz 1965): a tail for each cell is far slower."""
+        beyond, x = np.exp(-self.hazard(np.full((1, 1), float(cells)))), np.arange(cells - 1.0)[None, :]
+        first = np.exp(self.log_pmf(np.zeros((1, 1))))
+        if not np.minimum(beyond, first).min() > _UNDERFLOW:
+            return super().first_steps(cells)
+        masses = np.cumprod(np.hstack([first, (x + (self.mean - x) * (self.mean / self.variance)) / (x + 1)]), axis=1)
+        return np.log1p(masses / tail_sums(np.hstack([masses[:, 1:], beyond])))
 
     def censored_moments(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The means of X - mean and of its square, given X >= x. Summation by parts gives both in closed form."""

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, IntArray
+from reliagof.core.arrays import FloatArray, IntArray, Ladder, lazy
 
 # A step in cumulative hazard that no draw passes.
 _CERTAIN = 60.0
+# Few draws pass this cumulative hazard.
+_SELDOM = 5.0
 
 
 class CensoringLaw:
@@ -42,4 +44,8 @@ class CensoringLaw:
 
     def draw(self, rng: np.random.Generator, first: IntArray, shape: tuple[int, ...]) -> IntArray:
         """Indices of stops, each given that it is at least `first`. One past the last means no censoring."""
-        return np.searchsorted(self._hazard, self._hazard[first] + rng.standard_exponential(shape), "right") - 1
+        return self._ladder.count_up_to(self._hazard[first] + rng.standard_exponential(shape)) - 1
+
+    @lazy
+    def _ladder(self) -> Ladder:
+        return Ladder(self._hazard, _SELDOM)

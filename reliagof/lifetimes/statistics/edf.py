@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliagof.core import edf
-from reliagof.core.arrays import FloatArray, row_sum, tail_sums
+from reliagof.core.arrays import FloatArray, row_sum, row_take, tail_sums
 from reliagof.lifetimes.batch import FieldBatch
 from reliagof.lifetimes.schemes.recognition import INTERVAL_SCHEMES, RIGHT_CENSORED_SCHEMES
 from reliagof.lifetimes.statistics import gaps
@@ -42,7 +42,7 @@ def _stops_before(batch: FieldBatch) -> NDArray[np.intp]:
 
 def _at_risk(batch: FieldBatch) -> FloatArray:
     later = np.pad(tail_sums(batch.suspended), ((0, 0), (0, 1)))
-    return tail_sums(batch.failed) + np.take_along_axis(later, batch.shared(_stops_before), axis=1)
+    return tail_sums(batch.failed) + row_take(later, batch.shared(_stops_before))
 
 
 def kaplan_meier_gap(batch: FieldBatch) -> Gap:
@@ -58,7 +58,7 @@ def operational_gap(batch: FieldBatch) -> Gap:
     """
     spent = np.pad(np.cumsum(batch.suspended * batch.stop_z, axis=1), ((0, 0), (1, 0)))
     ended = np.cumsum(batch.failed * batch.z, axis=1)
-    exposure = ended + np.take_along_axis(spent, batch.shared(_stops_before), axis=1)
+    exposure = ended + row_take(spent, batch.shared(_stops_before))
     exposure += (batch.shared(_at_risk) - batch.failed) * batch.z
     tables = batch.tables
     counts = np.cumsum(batch.failed * (tables.ends < np.maximum(tables.last_end, tables.last_stop)[:, None]), axis=1)
@@ -83,10 +83,10 @@ def interval_gap(batch: FieldBatch) -> Gap:
     m, zeros = batch.z.shape[1], np.zeros_like(end)
     knots = np.minimum(np.hstack([zeros, lower, upper[:, :m]]), end)
     order = np.argsort(knots, axis=1)
-    knots = np.hstack([np.take_along_axis(knots, order, axis=1), end])
-    slopes = np.take_along_axis(np.hstack([zeros, densities, -densities[:, :m]]), order, axis=1).cumsum(axis=1)
+    knots = np.hstack([row_take(knots, order), end])
+    slopes = row_take(np.hstack([zeros, densities, -densities[:, :m]]), order).cumsum(axis=1)
     slopes -= row_sum(masses)[:, None]
-    jumps = np.take_along_axis(np.hstack([zeros, masses * narrow, np.zeros_like(batch.z)]), order, axis=1)
+    jumps = row_take(np.hstack([zeros, masses * narrow, np.zeros_like(batch.z)]), order)
     jumps[:, 1:] += (slopes * np.diff(knots))[:, :-1]
     return Gap(knots, jumps.cumsum(axis=1), slopes, batch.n_units**2 / np.maximum(row_sum(batch.failed), 1))
 

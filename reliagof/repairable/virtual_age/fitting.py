@@ -4,11 +4,13 @@ The level is profiled out. A point is the form, then ln(1 - rho) for each imperf
 itself a power law's likelihood has an infinite slope at 1.
 """
 
+from functools import partial
 from itertools import combinations_with_replacement, product
 
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray
+from reliagof.core.newton import Slopes
 from reliagof.repairable.bounded import maximise
 from reliagof.repairable.intensities import Values
 from reliagof.repairable.loglinear import fit_segments
@@ -19,7 +21,7 @@ LEAST_RETENTION = 1e-12
 
 _GRID = np.log([1.0, 0.93, 0.7, 0.4, 0.12, 0.01])
 _CLIMBS = 6
-_SEARCH_VALUES = 100_000
+_VALUES_AT_ONCE = 100_000
 # Twice the log-likelihood still to be gained when a replicate's fit takes its last step.
 _REFIT_GAIN = 2e-3
 # Below this 1 - rho the surface can have a cusp, and in the logarithm it is too flat for a climb to leave.
@@ -146,9 +148,9 @@ def _climb_in_rho(
 
     def objective(point: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         logs, scales = np.column_stack([point[:, 0], np.log(point[:, 1:])]), np.where(is_rho, 1 / point, 1.0)
-        profile = Profile(model, segments if len(rows) == len(start) else segments.take(rows), logs)
-        information = profile.information + np.diag(is_rho) * profile.gradient[:, None, :]
-        return profile.value, profile.gradient * scales, information * scales[:, :, None] * scales[:, None, :]
+        value, gradient, information = _slopes(model, segments, logs, rows)
+        information += np.diag(is_rho) * gradient[:, None, :]
+        return value, gradient * scales, information * scales[:, :, None] * scales[:, None, :]
 
     lower, upper = (np.where(is_rho, *pair) for pair in zip((1e-6, 1.0), model.intensity.limits, strict=True))
     return maximise(objective, start, lower, upper, tolerance=tolerance)
@@ -159,7 +161,7 @@ def _climb_from(
 ) -> tuple[FloatArray, FloatArray]:
     """Climb from several starts for each sample, a few at a time. A climb that fails has the value -inf."""
     samples, flat = np.repeat(np.arange(segments.size), starts.shape[1]), starts.reshape(-1, starts.shape[2])
-    step = max(1, _SEARCH_VALUES * segments.size // (len(segments.widths) + len(segments.homes)))
+    step = max(1, _VALUES_AT_ONCE * segments.size // (len(segments.widths) + len(segments.homes)))
     climbs = [
         _climb(model, segments.take(samples[k : k + step]), flat[k : k + step], tolerance, hold_rho=hold_rho)
         for k in range(0, len(flat), step)
@@ -171,15 +173,21 @@ def _climb_from(
 def _climb(
     model: AgeModel, segments: Segments, start: FloatArray, tolerance: float, *, hold_rho: bool = False
 ) -> tuple[FloatArray, FloatArray]:
-    def objective(point: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        profile = Profile(model, segments if len(rows) == len(start) else segments.take(rows), point)
-        return profile.value, profile.gradient, profile.information
-
     lower, upper = start.copy(), start.copy()
     lower[:, 0], upper[:, 0] = model.intensity.limits
     if not hold_rho:
         lower[:, 1:], upper[:, 1:] = np.log(LEAST_RETENTION), 0.0
-    return maximise(objective, start, lower, upper, tolerance=tolerance)
+    return maximise(partial(_slopes, model, segments), start, lower, upper, tolerance=tolerance)
+
+
+def _slopes(model: AgeModel, segments: Segments, points: FloatArray, rows: IntArray) -> Slopes:
+    """Of these samples, so few at a time that the many arrays of a `Profile` stay in the processor's cache."""
+    step, parts = max(1, _VALUES_AT_ONCE * segments.size // len(segments.widths)), []
+    for k in range(0, len(rows), step):
+        some = rows[k : k + step]
+        profile = Profile(model, segments if len(some) == segments.size else segments.take(some), points[k : k + step])
+        parts.append((profile.value, profile.gradient, profile.information))
+    return Slopes(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _fit_concave(model: AgeModel, segments: Segments, guess: tuple[float, float]) -> AgeFit:

@@ -15,7 +15,7 @@ from reliagof.samples.histories import CM, END, PM, Histories
 ABAO, AGAN, ARA1, ARAINF = EFFECTS = ("abao", "agan", "ara1", "arainf")
 RHO_NAMES = {CM: "rho_cm", PM: "rho_pm"}
 
-_LONGEST_SPAN = 16
+_LONGEST_SPAN = 128
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,11 @@ class Ageing:
 
     def _solve(self, sums: FloatArray, transposed: str) -> FloatArray:
         """The recurrence is a bidiagonal system, which LAPACK solves in one pass for all systems and replicates."""
-        bands = np.ones((2, len(self.carried)), order="F")
-        bands[1] = -self.carried
-        return dtbtrs(bands, sums.T, uplo="L", trans=transposed, diag="U", overwrite_b=True)[0].T
+        return dtbtrs(self._bands, sums.T, uplo="L", trans=transposed, diag="U", overwrite_b=True)[0].T
+
+    @lazy
+    def _bands(self) -> FloatArray:
+        return np.repeat(-self.carried, 2).reshape(-1, 2).T  # The diagonal is taken to be 1, and is never read.
 
 
 @dataclass(frozen=True)
