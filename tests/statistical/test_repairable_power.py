@@ -30,11 +30,12 @@ def test_the_virtual_age_default_sees_what_either_of_two_clocks_would_miss():
     labels = ["auto", "ad", "ad(transform=age)", "ad(transform=gap)"]
     table = pd.DataFrame(
         [
-            rejection_rates(VirtualAgeGOF(cm="abao"), with_failures(simulate, 6), labels, 150, n_resamples=99)
+            rejection_rates(VirtualAgeGOF(cm="abao"), with_failures(simulate, 6), labels, 150, n_resamples=99).tolist()
             for simulate in alternatives.values()
         ],
         index=list(alternatives),
-    ).set_axis(labels, axis=1)
+        columns=labels,
+    )
     print((100 * table).round().to_string())
     assert (table["auto"] > 0.5).all()
     assert (table["auto"] > table.min(axis=1) + 0.3).all()
