@@ -89,7 +89,8 @@ class Scores:
             say = SAY[factor.label] / labels.count(factor.label)
             for values, share, binary in factor.directions():
                 mean, variance = _moments(values, predictions.expected)
-                z = _contrast(np.sum(values * predictions.failures), self.failures, mean, variance, binary)
+                spread = _blend(variance, np.sum((values - mean) ** 2 * predictions.failures), self.failures)
+                z = _contrast(np.sum(values * predictions.failures), self.failures, mean, spread, binary)
                 z = z * _unhide(np.sum(hidden * (values - mean) ** 2), self.failures * variance)
                 rows.append((z, factor.label, place, say * share))
         scores, names, places, weights = zip(*rows, strict=True)
@@ -141,13 +142,17 @@ class PoissonProcess(Sampler):
     def __init__(self, atoms: FloatArray, binary: BoolArray, expected: float, directions: Directions) -> None:
         self._atoms, self._binary, self._expected, self._directions = atoms, binary, expected, directions
         self._mean, self._variance = atoms.mean(axis=0), atoms.var(axis=0)
+        self._blended = (np.array(directions.factors[1:]) >= 0) & ~binary
+        self._squares = np.ascontiguousarray((atoms - self._mean)[:, self._blended] ** 2)
         self.width = int(expected) // 4 + atoms.shape[1]
 
     def draw(self, rng: np.random.Generator, size: int) -> ScoreBatch:
         counts = rng.poisson(self._expected, size)
         places = rng.integers(len(self._atoms), size=counts.sum())
         hits = csr_array((np.ones(len(places)), places, np.append(0, np.cumsum(counts))), (size, len(self._atoms)))
-        contrasts = _contrast(hits @ self._atoms, counts[:, None], self._mean, self._variance, self._binary)
+        variances = np.tile(self._variance, (size, 1))
+        variances[:, self._blended] = _blend(self._variance[self._blended], hits @ self._squares, counts[:, None])
+        contrasts = _contrast(hits @ self._atoms, counts[:, None], self._mean, variances, self._binary)
         return ScoreBatch(np.column_stack([poisson_root(counts, self._expected), contrasts]), self._directions)
 
 
@@ -196,6 +201,15 @@ def _contrast(sums: Numbers, count: Numbers, mean: Numbers, variance: Numbers, b
     hits, chance = np.clip(sums, 0, count), np.clip(mean, 0, 1)
     deviance = _deviance(hits, count * chance) + _deviance(count - hits, count * (1 - chance))
     return np.where(binary, np.sign(z) * np.sqrt(deviance), z)
+
+
+def _blend(variance: Numbers, squares: Numbers, count: Numbers) -> FloatArray:
+    """A factor's variance, half over the hazard met and half from the `squares` of the `count` failures.
+
+    An extreme unit that fails early meets little hazard. The first alone would then be too small just when the score
+    is large, which the null samples do not show.
+    """
+    return (variance + squares / np.maximum(count, 1)) / 2
 
 
 def _moments(values: FloatArray, weights: FloatArray) -> tuple[float, float]:

@@ -41,6 +41,15 @@ def test_the_level_holds_for_few_units_whatever_censoring_depends_on(seed, censo
     assert 0.025 <= rate(f"25 units, {censoring}", fit, 1000, seed) <= 0.075
 
 
+@pytest.mark.parametrize("censoring", ["none", "heavy"])
+def test_an_extreme_unit_that_fails_early_does_not_raise_the_level(censoring):
+    def fit(test, rng):
+        x, y = fleet.draw(rng, 25, censoring)
+        return test.fit_model(fleet.GivenModel(), x[:, None], y, covariates={"x": x})
+
+    assert rate(f"25 units and one covariate, {censoring}", fit, 8000, 1140) <= 0.0575  # Three standard errors.
+
+
 @pytest.mark.parametrize(("n", "n_samples"), [(2001, 1500), (100_000, 400)])
 def test_the_level_of_the_normal_limit(n, n_samples):
     found = rate(

@@ -60,7 +60,14 @@ def test_the_scores_are_those_of_a_poisson_regression_on_the_residuals():
     assert statistic("total") ** 2 == pytest.approx(2 * (none.llf - none.model.loglike(np.zeros(1))))
     assert statistic("covariates", old) ** 2 == pytest.approx(2 * (regression(old).llf - none.llf))
     normal = stats.norm.ppf((stats.rankdata(X["load"]) - 0.5) / 300)
-    sizes = [np.sqrt(none.score_test(exog_extra=column[:, None])[0]).item() for column in (normal, normal**2)]
+
+    def size(column):
+        """The score statistic, with its variance averaged over the fitted failures and those seen."""
+        squares = (column - np.average(column, weights=none.predict())) ** 2
+        inflation = (1 + squares @ Y["event"] / (squares @ none.predict())) / 2
+        return np.sqrt(none.score_test(exog_extra=column[:, None])[0].item() / inflation)
+
+    sizes = [size(normal), size(normal**2)]
     soft = np.log(np.dot([0.85, 0.15], np.exp(2.5 * np.array(sizes)))) / 2.5
     assert statistic("covariates", X["load"]) == pytest.approx(soft, rel=1e-6)
 
