@@ -28,14 +28,20 @@ def test_a_large_validation_set_costs_little_more(bench, form):
 def test_with_few_failures_the_test_itself_costs_little_more(bench):
     """The short sample's replicates are then so cheap that merely reading the long one's curves outweighs them."""
 
-    def with_and_without_the_test(n):
+    def with_and_without_the_fit(n):
         (X, y), times = forms.draw(np.random.default_rng(0), n, end=0.5), np.linspace(0.025, 0.5, 20)
         fit = partial(CalibrationGOF().fit_curves, forms.TRUE.curves(X, times), times, y)
-        return lambda: fit().test(), fit
+        fitted = fit()
 
-    many, its_fit, few, fit = bench.in_turns(*with_and_without_the_test(100_000), *with_and_without_the_test(1000))
+        def test_alone():
+            vars(fitted._fitted).pop("scores", None)  # They are kept from the last test.
+            fitted.test()
+
+        return lambda: fit().test(), test_alone
+
+    many, its_test, few, test = bench.in_turns(*with_and_without_the_fit(100_000), *with_and_without_the_fit(1000))
     bench.record("CalibrationGOF, 85% censored, with the fit: cost of 100,000 units over 1,000", many / few)
-    ratio = (many - its_fit) / (few - fit)
+    ratio = its_test / test
     bench.record("CalibrationGOF, 85% censored, without the fit: cost of 100,000 units over 1,000", ratio, at_most=5)
 
 

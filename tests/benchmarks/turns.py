@@ -14,6 +14,8 @@ import sys
 import time
 
 ENOUGH_SECONDS = 1.0
+# A first call counts only if it is so long that what it pays for imports and tables hardly shows.
+LONG_SECONDS = 4.0
 # A side that has been timed enough goes on with about a fifth of another's share, so that it still follows the drift.
 NICENESS = 7
 
@@ -34,11 +36,11 @@ def in_turns(*functions):
             wall, used = time.perf_counter(), time.process_time()
             functions[place]()
             wall, used = time.perf_counter() - wall, time.process_time() - used
-            if call == 1:  # The first call also paid for imports and tables.
+            if call == 1:
                 weighted = watched = 0.0
             weighted, watched = weighted + wall * used, watched + wall
             seconds[place] = weighted / watched
-            if not enough[place] and time.process_time() > ENOUGH_SECONDS:
+            if not enough[place] and time.process_time() > (ENOUGH_SECONDS if call else LONG_SECONDS):
                 enough[place] = True
                 os.nice(NICENESS)
 

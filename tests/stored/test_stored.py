@@ -20,7 +20,10 @@ from tests.contract.test_contract import CASES
 
 FOLDER = Path(__file__).parent
 AARSET = datasets.load("aarset")["time"].to_numpy()
-pytestmark = pytest.mark.filterwarnings("ignore::reliagof.GOFWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::reliagof.GOFWarning",
+    "ignore::sklearn.exceptions.InconsistentVersionWarning",  # A stored object holds a model of scikit-learn's own.
+)
 
 
 def described(outcome):
