@@ -78,7 +78,7 @@ class ClassicalLaw(SeriesLaw):
         return np.where(x > 0, hazards, 0.0)
 
     def first_steps(self, cells: int) -> FloatArray:
-        """From one tail, and the ratios of successive probabilities (Katz 1965): a tail for each cell is far slower."""
+        """From one tail, and the ratios of successive probabilities: a tail for each cell is far slower."""
         beyond, x = np.exp(-self.hazard(np.full((1, 1), float(cells)))), np.arange(cells - 1.0)[None, :]
         first = np.exp(self.log_pmf(np.zeros((1, 1))))
         if not np.minimum(beyond, first).min() > _UNDERFLOW:
