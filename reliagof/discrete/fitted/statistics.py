@@ -80,9 +80,11 @@ class FittedBatch(CountBatch):
         # A count in the head, or in the same cell as the one before it, gets a cell and a stretch of no length.
         later = (cells >= head) & (np.diff(cells, prepend=-1) > 0)
         shares, slopes = 1 - np.cumsum(frequencies, axis=1) / self.n, 1 - np.cumsum(spreading, axis=1)
-        if not later.any():  # Only the last stretch has a length.
+        if later.any():
+            steps = np.where(later, law.step(cells), 0.0)
+        else:  # Only the last stretch has a length.
             later, before, shares, slopes = (part[:, -1:] for part in (later, before, shares, slopes))
-        steps = np.where(later, law.step(cells), 0.0) if later.any() else np.zeros(later.shape)
+            steps = np.zeros(later.shape)
         ends = np.maximum.accumulate(np.hstack([head_ends[:, -1:], np.where(later, before + steps, 0)]), axis=1)
         starts = np.where(later, np.maximum(ends[:, :-1], before), ends[:, :-1])
         lasts = np.hstack([starts, np.inf * ones])

@@ -55,13 +55,12 @@ class OwnInspections(RightCensoring):
 
         # Rounding in ends - widths must not put a unit's start just before a first inspection that it shares.
         reversed_starts = -np.append(self._ends - self._widths, self._stops) - 1e-12
-        self._left = np.append(left, np.zeros(len(self._stops), dtype=bool))
         firsts, counts = -self._ends[left][::-1], self._failed[left][::-1]
         self._first = CensoringLaw(firsts, counts, reversed_starts[: len(left)][~left], self._failed[~left])
         self._earliest_firsts = np.searchsorted(firsts, reversed_starts)
-        self._seen_once = np.append(left, np.full(len(self._stops), self._share_seen_once()))
+        self._seen_once = np.append(left, np.full(len(self._stops), self._share_seen_once(left)))
 
-    def _share_seen_once(self) -> float:
+    def _share_seen_once(self, left: BoolArray) -> float:
         """Of the survivors: so many that about as many units are found failed at first sight as in the data.
 
         Any schedule has early first sights, so each counts with the square of the fitted chance of failure by then.
@@ -69,7 +68,7 @@ class OwnInspections(RightCensoring):
         counts = np.append(self._failed, self._suspended)
         by_anchor, by_first = (-np.expm1(-self.fitted.hazards_at(x)) for x in (self._anchors, -self._first.stops))
         if_drawn = self._first.mean(by_first**3, self._earliest_firsts)
-        missing = counts @ np.where(self._left, by_anchor**2 * (1 - by_anchor), -if_drawn)
+        missing = counts @ np.where(np.pad(left, (0, len(self._stops))), by_anchor**2 * (1 - by_anchor), -if_drawn)
         room = (counts * (by_anchor**3 - if_drawn))[len(self._failed) :].sum()
         return float(np.clip(missing / room, 0, 1)) if room > 0 else 0.0
 

@@ -143,6 +143,10 @@ class Burr(Extension):
 
     @property
     def information(self) -> FloatArray:
+        return self._information_at_estimate
+
+    @lazy
+    def _information_at_estimate(self) -> FloatArray:
         return self._totals(self.estimate, self._values, self._counts)[2]
 
     def wald(self) -> FloatArray:
