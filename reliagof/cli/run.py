@@ -98,7 +98,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _complain("error", error)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("reliagof: interrupted", file=sys.stderr)
+        print("\nreliagof: interrupted", file=sys.stderr)  # A worker may have been stopped in the middle of a line.
         return INTERRUPTED
     return int(code)
 
