@@ -111,7 +111,7 @@ def ascent(gradient: FloatArray, information: FloatArray) -> tuple[FloatArray, B
         step[k + 1 :] -= factors * step[k]
         matrix[k + 1 :, k], step[k] = factors, step[k] / pivot
     for k in range(len(step) - 2, -1, -1):
-        step[k] -= np.sum(matrix[k + 1 :, k] * step[k + 1 :], axis=0)
+        step[k] -= (matrix[k + 1 :, k] * step[k + 1 :]).sum(axis=0)
     return step.T, concave
 
 

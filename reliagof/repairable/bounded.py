@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reliagof.core.arrays import BoolArray, FloatArray, IntArray, row_dot
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray
 from reliagof.core.newton import MAX_ROUNDS, ascent
 
 Objective = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray, FloatArray]]
@@ -33,42 +33,44 @@ def maximise(
     A row stops after the step that promises less than `tolerance`. Returns the parameters and the value
     before that last step, which is NaN where the climb did not settle.
     """
-    best, values = start.copy(), np.full(len(start), -np.inf)
-    lower, upper = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
-    steps, promises = np.zeros_like(best), np.full(len(start), np.inf)
-    rows = np.arange(len(start))
+    # Each coordinate is one contiguous row here, and each climb a column.
+    low, high = (np.broadcast_to(bound, start.shape).T.copy() for bound in (lower, upper))
+    best, rows = start.T.copy(), np.arange(len(start))
+    height, step, promise = np.full(len(start), -np.inf), np.zeros_like(best), np.full(len(start), np.inf)
+    points, values = start.copy(), np.full(len(start), np.nan)
     with np.errstate(all="ignore"):
         for _ in range(MAX_ROUNDS):
-            low, high = lower[rows], upper[rows]
-            trial = np.minimum(np.maximum(best[rows] + steps[rows], low), high)
-            value, gradient, information = objective(trial, rows)
-            sound = np.isfinite(value + gradient.sum(axis=1) + information.sum(axis=(1, 2)))
-            better = sound & (value >= values[rows] - _ROUNDING * (1 + np.abs(value)))
-            risen, fallen = rows[better], rows[~better]
-            best[risen], values[risen] = trial[better], value[better]
-            steps[risen], promises[risen] = _step(*(a[better] for a in (trial, gradient, information, low, high)))
-            steps[fallen] /= 4
-            promises[fallen] /= 4
+            trial = np.minimum(np.maximum(best + step, low), high)
+            value, gradient, information = objective(trial.T, rows)
+            gradient, information = np.ascontiguousarray(gradient.T), np.ascontiguousarray(information.T)
+            sound = np.isfinite(value + gradient.sum(axis=0) + information.sum(axis=(0, 1)))
+            better = sound & (value >= height - _ROUNDING * (1 + np.abs(value)))
+            onward, gain = _step(trial, gradient, information, low, high)
+            best, height = np.where(better, trial, best), np.where(better, value, height)
+            step, promise = np.where(better, onward, step / 4), np.where(better, gain, promise / 4)
 
-            settled = promises[rows] < tolerance
-            best[rows[settled & better]] += steps[rows[settled & better]]
-            rows = rows[~settled & np.isfinite(values[rows])]
-            if len(rows) == 0:
-                break
-    values[rows] = np.nan
-    return np.minimum(np.maximum(best, lower), upper), np.where(np.isfinite(values), values, np.nan)
+            settled = promise < tolerance
+            if (stopped := settled | np.isinf(height)).any():
+                last = np.minimum(np.maximum(np.where(settled & better, best + step, best), low), high)
+                points[rows[stopped]], values[rows[settled]] = last.T[stopped], height[settled]
+                going = np.flatnonzero(~stopped)
+                rows, height, promise = rows[going], height[going], promise[going]
+                best, step, low, high = (part.take(going, axis=1) for part in (best, step, low, high))
+                if len(rows) == 0:
+                    break
+    points[rows] = best.T
+    return points, values
 
 
 def _step(
     point: FloatArray, gradient: FloatArray, information: FloatArray, lower: FloatArray, upper: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """An ascending step of moderate length, and the gain that it promises."""
+    """For each column, an ascending step of moderate length, and the gain that it promises."""
     room = np.where(gradient > 0, upper, lower) - point
     free: BoolArray = np.abs(room) > _NEAR_A_BOUND
-    spread = np.sqrt(np.abs(np.einsum("ijj->ij", information))) + 1e-150
-    weights = free / spread
-    scaled = information * weights[:, :, None] * weights[:, None, :] + _RIDGE * np.eye(point.shape[1])
-    step = ascent(gradient * weights, scaled)[0] * weights
-    promise = row_dot(gradient, step)
-    step /= np.maximum(1.0, (np.abs(step) / (2 + np.abs(point))).max(axis=1, keepdims=True))
+    weights = free / (np.sqrt(np.abs(information.diagonal().T)) + 1e-150)
+    scaled = information * weights[:, None] * weights + _RIDGE * np.eye(len(point))[:, :, None]
+    step = ascent((gradient * weights).T, scaled.T)[0].T * weights
+    promise = (gradient * step).sum(axis=0)
+    step /= np.maximum(1.0, (np.abs(step) / (2 + np.abs(point))).max(axis=0))
     return np.where(free, step, room), promise

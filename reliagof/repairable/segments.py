@@ -88,7 +88,7 @@ class Segments:
 
     def spread(self, by_sample: FloatArray) -> FloatArray:
         """Each segment's copy of its sample's value."""
-        return np.repeat(by_sample, self.lengths)
+        return by_sample.repeat(self.lengths)
 
     @lazy
     def system_firsts(self) -> IntArray:
@@ -132,21 +132,27 @@ class Segments:
 
     def take(self, samples: IntArray) -> "Segments":
         """Some of the samples, each as often as it is named."""
-        lengths, counts = self.lengths[samples], self.n_failures[samples]
-        firsts = self.sample_firsts[samples]
+        lengths, counts, firsts = self.lengths[samples], self.n_failures[samples], self.sample_firsts[samples]
+        new_firsts, numbers = lengths.cumsum() - lengths, np.arange(len(samples))
         segments = _ranges(firsts, lengths)
-        failures = _ranges((np.cumsum(self.n_failures) - self.n_failures)[samples], counts)
-        return Segments(
+        failures = _ranges((self.n_failures.cumsum() - self.n_failures)[samples], counts)
+        taken = Segments(
             self.n_systems,
-            self.systems[segments] + np.repeat((np.arange(len(samples)) - samples) * self.n_systems, lengths),
-            self.starts[segments],
-            self.widths[segments],
-            self.closers[segments],
-            self.homes[failures] + np.repeat(np.cumsum(lengths) - lengths - firsts, counts),
-            self.offsets[failures],
+            self.systems.take(segments) + ((numbers - samples) * self.n_systems).repeat(lengths),
+            self.starts.take(segments),
+            self.widths.take(segments),
+            self.closers.take(segments),
+            self.homes.take(failures) + (new_firsts - firsts).repeat(counts),
+            self.offsets.take(failures),
         )
+        # These would otherwise be worked out again on first use.
+        vars(taken).update(
+            samples=numbers.repeat(lengths), sample_firsts=new_firsts, lengths=lengths, n_failures=counts
+        )
+        return taken
 
 
 def _ranges(firsts: IntArray, lengths: IntArray) -> IntArray:
     """``range(first, first + length)`` for each pair, end to end."""
-    return np.arange(lengths.sum()) + np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths)
+    shifts = (firsts + lengths - lengths.cumsum()).repeat(lengths)
+    return np.arange(len(shifts)) + shifts

@@ -23,8 +23,8 @@ _MAX_ROUNDS = 200
 # Drawing takes a round of array operations per event, which is slow with few systems side by side.
 _FEWEST_SYSTEMS = 256
 _MAX_BLOCK_VALUES = 400_000
-# A fit takes thousands of array operations, whose overhead outweighs what a small block saves in cache.
-_BLOCKS_IN_ONE = 3
+# The last rounds of a fit serve a few slow replicates, and cost as much in a small block as in a large one.
+_BLOCKS_IN_ONE = 6
 _TRIAL_ROUNDS, _TRIAL_VALUES = 4, 6_000
 
 

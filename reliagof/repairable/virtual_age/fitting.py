@@ -1,21 +1,22 @@
 """Maximum likelihood for many samples at once.
 
-The level is profiled out. A point is the form, then ln(1 - rho) for each imperfect kind of maintenance: in rho
-itself a power law's likelihood has an infinite slope at 1.
+A point is the form, then ln(1 - rho) for each imperfect kind of maintenance: in rho itself a power law's likelihood
+has an infinite slope at 1.
 """
 
 from functools import partial
-from itertools import combinations_with_replacement, product
+from itertools import product
 
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray
+from reliagof.core.engine import BLOCK_VALUES
 from reliagof.core.newton import Slopes
 from reliagof.repairable.bounded import maximise
-from reliagof.repairable.intensities import Values
 from reliagof.repairable.loglinear import fit_segments
 from reliagof.repairable.segments import Segments, log_sums
-from reliagof.repairable.virtual_age.model import ARA1, ARAINF, AgeFit, AgeForm, AgeModel
+from reliagof.repairable.virtual_age.model import AgeFit, AgeForm, AgeModel
+from reliagof.repairable.virtual_age.profile import Profile
 
 LEAST_RETENTION = 1e-12
 
@@ -26,75 +27,6 @@ _VALUES_AT_ONCE = 100_000
 _REFIT_GAIN = 2e-3
 # Below this 1 - rho the surface can have a cusp, and in the logarithm it is too flat for a climb to leave.
 _NEARLY_NEW = 0.05
-
-
-class Profile:
-    """The profile log-likelihood per failure, less a constant, with its derivatives. No sample is without failures."""
-
-    def __init__(self, model: AgeModel, segments: Segments, point: FloatArray) -> None:
-        self._model, self._segments, n, homes = model, segments, segments.n_failures, segments.homes
-        self._ageing = model.ageing(segments.closers, segments.samples, np.exp(point[:, 1:]))
-        self._ages = ages = self._ageing.ages(segments.widths)
-
-        masses, of_mass = model.intensity.masses(segments.spread(point[:, 0]), ages, segments.widths, self._peaks)
-        total = self._sums(masses)
-        forms, failure_ages, firsts = np.repeat(point[:, 0], n), ages.take(homes) + segments.offsets, np.cumsum(n) - n
-        of_rate = model.intensity.rate_slopes(forms, failure_ages)
-        # Each log rate is its slope in the form, times the form's distance from that of a constant rate.
-        mean_slope = np.add.reduceat(of_rate.form, firsts) / n
-        self.value = (point[:, 0] - model.intensity.constant) * mean_slope - np.log(total) - self._peak
-
-        size = point.shape[1]
-        mean, self.gradient = np.empty((2, len(n), size))
-        curvature = np.empty((len(n), size, size))
-        mean[:, 0] = self._sums(of_mass.form) / total
-        self.gradient[:, 0] = mean_slope - mean[:, 0]
-        curvature[:, 0, 0] = -self._sums(of_mass.form_form) / total
-        if model.imperfect:
-            per_failure = segments.spread(n / total)
-
-            def net(by_failure: Values, by_segment: Values) -> FloatArray:
-                """A derivative in each segment's starting age, of n times the log-likelihood at a fixed level."""
-                return np.bincount(homes, np.broadcast_to(by_failure, len(homes)), len(ages)) - per_failure * by_segment
-
-            by_age = net(of_rate.age, of_mass.age)
-            slopes, indirect = self._through_ages(by_age)
-            mean[:, 1:] = self._sums(of_mass.age * slopes).T / total[:, None]
-            self.gradient[:, 1:] = self._sums(by_age * slopes).T / n[:, None]
-            mixed = self._sums(net(of_rate.form_age, of_mass.form_age) * slopes).T / n[:, None]
-            curvature[:, 0, 1:] = curvature[:, 1:, 0] = mixed
-            bent = net(of_rate.age_age, of_mass.age_age) * slopes
-            for i, j in combinations_with_replacement(range(size - 1), 2):
-                direct = self._sums(bent[i] * slopes[j])
-                curvature[:, i + 1, j + 1] = curvature[:, j + 1, i + 1] = (direct + indirect[i, j] + indirect[j, i]) / n
-        self.information = -curvature - mean[:, :, None] * mean[:, None, :]
-        self.level_slopes = -mean
-
-    def _through_ages(self, by_age: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The starting ages' derivatives in each ln(1 - rho), and their second ones summed with the weights `by_age`.
-
-        Both obey the ages' own recurrence, so one pass backwards serves all the second ones. Those come as a matrix
-        to be added to its transpose.
-        """
-        model, ageing, closers = self._model, self._ageing, self._segments.closers
-        past = self._ages * ~model.spares_the_past(closers) if ARA1 in (model.cm, model.pm) else self._ages
-        scaled = ageing.retained * (self._segments.widths + past)
-        kinds = np.stack([closers == kind for kind in model.imperfect])
-        gains, worth = scaled * kinds, ageing.worth(by_age)
-        slopes = ageing.accumulate(gains)
-        second = np.zeros((len(kinds), len(kinds), self._segments.size))
-        for i, kind in enumerate(model.imperfect):
-            if model.effect(kind) == ARAINF:
-                second[i] = self._sums(worth * ageing.carried * kinds[i] * slopes)
-            second[i, i] += self._sums(worth * gains[i]) / 2
-        return slopes, second
-
-    def _sums(self, by_segment: Values) -> FloatArray:
-        return np.add.reduceat(by_segment, self._segments.sample_firsts, axis=-1)
-
-    def _peaks(self, logs: FloatArray) -> FloatArray:
-        self._peak = np.maximum.reduceat(logs, self._segments.sample_firsts)
-        return self._segments.spread(self._peak)
 
 
 def search(model: AgeModel, segments: Segments, near: AgeForm | None = None) -> AgeFit:
@@ -145,15 +77,8 @@ def _climb_in_rho(
 ) -> tuple[FloatArray, FloatArray]:
     """With 1 - rho itself in the points. Away from rho = 1 the surface is then nearer a parabola, which saves steps."""
     is_rho = np.arange(start.shape[1]) > 0
-
-    def objective(point: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        logs, scales = np.column_stack([point[:, 0], np.log(point[:, 1:])]), np.where(is_rho, 1 / point, 1.0)
-        value, gradient, information = _slopes(model, segments, logs, rows)
-        information += np.diag(is_rho) * gradient[:, None, :]
-        return value, gradient * scales, information * scales[:, :, None] * scales[:, None, :]
-
     lower, upper = (np.where(is_rho, *pair) for pair in zip((1e-6, 1.0), model.intensity.limits, strict=True))
-    return maximise(objective, start, lower, upper, tolerance=tolerance)
+    return maximise(partial(_slopes, model, segments), start, lower, upper, tolerance=tolerance)
 
 
 def _climb_from(
@@ -173,16 +98,25 @@ def _climb_from(
 def _climb(
     model: AgeModel, segments: Segments, start: FloatArray, tolerance: float, *, hold_rho: bool = False
 ) -> tuple[FloatArray, FloatArray]:
-    lower, upper = start.copy(), start.copy()
+    lower, upper, is_rho = start.copy(), start.copy(), np.arange(start.shape[1]) > 0
     lower[:, 0], upper[:, 0] = model.intensity.limits
     if not hold_rho:
         lower[:, 1:], upper[:, 1:] = np.log(LEAST_RETENTION), 0.0
-    return maximise(partial(_slopes, model, segments), start, lower, upper, tolerance=tolerance)
+
+    def in_logs(points: FloatArray, rows: IntArray) -> Slopes:
+        scales = np.exp(points * is_rho)
+        value, gradient, information = _slopes(model, segments, np.where(is_rho, scales, points), rows)
+        gradient *= scales
+        information *= scales[:, :, None] * scales[:, None, :]
+        return Slopes(value, gradient, information - np.diag(is_rho) * gradient[:, None, :])
+
+    return maximise(in_logs, start, lower, upper, tolerance=tolerance)
 
 
 def _slopes(model: AgeModel, segments: Segments, points: FloatArray, rows: IntArray) -> Slopes:
     """Of these samples, so few at a time that the many arrays of a `Profile` stay in the processor's cache."""
-    step, parts = max(1, _VALUES_AT_ONCE * segments.size // len(segments.widths)), []
+    turns = min(len(rows), 1 + len(segments.widths) * len(rows) // (segments.size * BLOCK_VALUES))
+    step, parts = -(-len(rows) // turns), []
     for k in range(0, len(rows), step):
         some = rows[k : k + step]
         profile = Profile(model, segments if len(some) == segments.size else segments.take(some), points[k : k + step])

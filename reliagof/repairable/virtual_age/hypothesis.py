@@ -21,8 +21,9 @@ from reliagof.repairable.statistics import NAMES
 from reliagof.repairable.virtual_age import subfleet
 from reliagof.repairable.virtual_age.batch import GAP, AgeBatch, Residuals
 from reliagof.repairable.virtual_age.bootstrap import AgeSampler, fewest_failures
-from reliagof.repairable.virtual_age.fitting import Profile, search
+from reliagof.repairable.virtual_age.fitting import search
 from reliagof.repairable.virtual_age.model import ABAO, ARA1, RHO_NAMES, AgeFit, AgeForm, AgeModel
+from reliagof.repairable.virtual_age.profile import Profile
 from reliagof.repairable.virtual_age.recording import Recording
 from reliagof.samples.histories import Histories
 
@@ -88,13 +89,12 @@ class VirtualAgeHypothesis(HistoryHypothesis):
             errors = ARA1Hypothesis(self.histories, "counts").standard_errors()
             return {"rho_pm" if name == "rho" else name: error for name, error in errors.items()}
         with np.errstate(all="ignore"):
-            profile = Profile(self._model, self._segments, np.column_stack([self._form, np.log(self._fit.retentions)]))
+            profile = Profile(self._model, self._segments, np.column_stack([self._form, self._fit.retentions]))
         inside = [name for name in self._retentions if name not in self._at_bounds]
         free = np.flatnonzero([True, *(name in inside for name in self._retentions)])
         covariance = with_level(profile.information[0][np.ix_(free, free)], profile.level_slopes[0, free], self.n_obs)
         errors = self._model.intensity.standard_errors(self._level, self._form, self.unit, covariance[:2, :2])
-        of_logs = np.sqrt(np.diag(covariance)[2:])
-        return errors | {name: self._retentions[name] * error for name, error in zip(inside, of_logs, strict=True)}
+        return errors | dict(zip(inside, np.sqrt(np.diag(covariance)[2:]), strict=True))
 
     def recommended(self, method: str) -> TestSpec:
         return f"soft_max(ad,ad(transform={AGE}),ad(transform={GAP}){',homogeneity' * self._is_fleet})"

@@ -46,7 +46,7 @@ class Ageing:
             sums = self._solve(sums[None, :], "T")[0]
         for reach, carried in self._spans or ():
             sums[:-reach] += carried * sums[reach:]
-        return np.append(sums[1:], 0.0)
+        return np.concatenate([sums[1:], [0.0]])
 
     @lazy
     def _spans(self) -> list[tuple[int, FloatArray]] | None:
@@ -87,7 +87,7 @@ class AgeModel:
         one_of(*EFFECTS).check("pm", pm)
         return cls(intensity, cm, pm)
 
-    @property
+    @lazy
     def imperfect(self) -> tuple[int, ...]:
         """The kinds of maintenance that have a rho."""
         return tuple(kind for kind in (CM, PM) if self.effect(kind) in (ARA1, ARAINF))
