@@ -53,8 +53,9 @@ class Ladder:
         """Keys below `reach` are the fast ones. Each finds its slot in a table, and most slots hold no value."""
         self._values, self._slots = values, min(self._SLOTS_EACH * len(values), self._MOST_SLOTS)
         self._scale = self._slots / reach
-        counts = np.bincount(self._slot(values), minlength=self._slots + 1)
-        self._table = np.where(counts == 0, np.cumsum(counts), -1)
+        slots = self._slot(values)
+        self._table = np.arange(len(values) + 1).repeat(np.diff(slots, prepend=0, append=self._slots + 1))
+        self._table[slots] = -1
 
     def count_up_to(self, keys: FloatArray) -> IntArray:
         """How many values are at most each key."""
@@ -80,9 +81,14 @@ def row_sum(batch: FloatArray) -> FloatArray:
     return np.einsum("ij->i", batch)
 
 
+def flat_places(columns: IntArray, rows: int, width: int) -> IntArray:
+    """Where each row's own `columns` lie in a flattened batch of this shape."""
+    return columns + width * np.arange(rows)[:, None]
+
+
 def row_take(batch: NDArray[Any], columns: IntArray) -> NDArray[Any]:
     """The entries in each row's own `columns`, none of which is negative: ``take_along_axis``, in half the time."""
-    return batch.take(columns + np.arange(0, batch.size, batch.shape[1])[:, None])
+    return batch.take(flat_places(columns, *batch.shape))
 
 
 def row_mean(batch: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagof.core.arrays import BoolArray, FloatArray, IntArray, Sharing, lazy
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, Sharing, flat_places, lazy
 from reliagof.discrete.laws import CountLaw
 from reliagof.samples.counts import is_censored
 
@@ -92,7 +92,7 @@ def runs_of(x: FloatArray, *, exchangeable: bool = True) -> Runs:
     np.cumsum(x[:, 1:] != x[:, :-1], axis=1, out=index[:, 1:])
     width = int(index[:, -1].max()) + 1
     counts = np.repeat(x[:, -1:], width, axis=1)
-    counts.put(index + width * np.arange(len(x))[:, None], x)
+    counts.put(flat_places(index, len(x), width), x)
     return Runs(counts, row_histogram(index, width))
 
 
@@ -119,7 +119,7 @@ def tallied(values: FloatArray, frequencies: IntArray) -> Runs:
 def row_histogram(index: IntArray, width: int, weights: FloatArray | None = None) -> FloatArray:
     """How often each of 0, ..., width - 1 occurs in each row, or the sum of its `weights`."""
     rows = len(index)
-    flat = (index + width * np.arange(rows)[:, None]).ravel()
+    flat = flat_places(index, rows, width).ravel()
     return (
         np.bincount(flat, None if weights is None else weights.ravel(), minlength=rows * width)
         .reshape(rows, width)

@@ -37,6 +37,7 @@ def name(estimator):
 )
 def test_huge_counts_cost_little_more_than_small_ones(bench, estimator, label):
     small, huge = (job(estimator, counts(estimator, mean, 100), 4999, label) for mean in (10, 1e9))
+    job(estimator, counts(estimator, 1e8, 100), 9, label)()  # Imports do not count.
     title = f"{name(estimator)} {label}, counts near 1e9 / near 10"
     bench.record(f"{title}: time", bench.ratio(huge, small), at_most=3)
     bench.record(f"{title}: memory", bench.megabytes(huge) / bench.megabytes(small), at_most=3)

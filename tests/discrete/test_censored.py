@@ -25,7 +25,6 @@ from reliagof import (
     WeibullGOF,
 )
 from reliagof.core.hypothesis import NullRequest
-from reliagof.discrete.fitted import sampler
 from reliagof.discrete.fitted.sampler import Limits
 from tests.discrete.plain import statistics
 from tests.support.levels import margin, rejection_rates
@@ -238,14 +237,18 @@ def test_units_that_long_outlast_every_limit_are_given_none():
     assert Limits(np.array([0.5, 1.5, 4, 12.5, 20.5, 31])).last == 31
 
 
-@pytest.mark.parametrize("limits", [np.inf, 4, np.arange(2000) % 9], ids=["complete", "common", "varied"])
+@pytest.mark.parametrize(
+    ("n", "limits"),
+    [(2000, np.inf), (2000, 4), (40, 4), (2000, np.arange(2000) % 9)],
+    ids=["complete", "common", "common to a few", "varied"],
+)
 @pytest.mark.parametrize("estimator", [NegativeBinomialGOF(), DiscreteWeibullGOF(start=0)])
-def test_many_counts_drawn_as_a_table_have_the_null_law_of_single_draws(estimator, limits, monkeypatch):
-    true = np.random.default_rng(0).negative_binomial(2, 0.5, 2000)
+def test_counts_drawn_as_a_table_have_the_null_law_of_single_draws(estimator, n, limits, monkeypatch):
+    true = np.random.default_rng(0).negative_binomial(2, 0.5, n)
     model = clone(estimator).set_params(statistic="ad", n_resamples=499, random_state=0)
     model.fit(np.minimum(true, limits), event=true <= limits)
     as_table = model.test().null_distribution
-    monkeypatch.setattr(sampler, "_MANY", np.inf)
+    monkeypatch.setattr(Limits, "outcomes", lambda *_: None)
     singly = model.test().null_distribution
     assert not np.allclose(as_table, singly)
     assert stats.ks_2samp(as_table, singly).pvalue > 0.001

@@ -20,8 +20,10 @@ from reliagof import (
 )
 from reliagof.core.cache import NULL_CACHE
 from reliagof.core.hypothesis import NullRequest
+from reliagof.discrete.geometric.hypothesis import uniform_compositions
 from reliagof.discrete.partitions import partitions
 from reliagof.discrete.series import power_series
+from reliagof.discrete.series.laws import Poisson
 from tests.discrete.plain import sorted_samples
 
 DRAWS = 20_000
@@ -44,6 +46,12 @@ def assert_follows(rows, weights):
     assert set(seen) <= set(weights)
     expected = len(rows) * np.array(list(weights.values())) / sum(weights.values())
     assert stats.chisquare([seen[sample] for sample in weights], expected).pvalue > 0.001
+
+
+def assert_counts_follow(counts, law):
+    edges = np.unique(law.ppf([0.05, 0.2, 0.4, 0.6, 0.8, 0.95]))
+    seen = np.bincount(np.searchsorted(edges, counts), minlength=len(edges) + 1)
+    assert stats.chisquare(seen, len(counts) * np.diff(law.cdf(edges), prepend=0, append=1)).pvalue > 0.001
 
 
 def rising(r, x):
@@ -227,3 +235,17 @@ def test_the_cache_serves_the_same_total_and_tells_laws_apart():
     for estimator, values in zip(estimators, cached, strict=True):
         NULL_CACHE.clear()
         np.testing.assert_array_equal(null(estimator, second), values)
+
+
+@pytest.mark.parametrize(("n", "total"), [(200, 3), (30, 30), (5, 1000)])
+def test_a_geometric_count_given_the_total_is_beta_binomial(n, total):
+    rows = uniform_compositions(n, total, np.random.default_rng(0), DRAWS)
+    assert (rows.sum(axis=1) == total).all()
+    for counts in rows.T[[0, n // 2, -1]]:
+        assert_counts_follow(counts, stats.betabinom(total, 1, n - 1))
+
+
+@pytest.mark.parametrize("mean", [3, 40], ids=["dealt one by one", "multinomial"])
+def test_a_poisson_count_given_the_total_is_binomial(mean):
+    rows = Poisson(mean).draw_given(5, 5 * mean, np.random.default_rng(0), DRAWS)
+    assert_counts_follow(rows[:, -1], stats.binom(5 * mean, 0.2))

@@ -12,7 +12,8 @@ from reliagof.samples.counts import OUTLASTED, is_censored
 
 # A sample like the data must turn up at least once in so many.
 _MAX_DRAWS_EACH = 2000
-# So many small counts are drawn as a table of frequencies, at a cost that does not grow with their number.
+# Small counts are drawn as a table of frequencies, at a cost that does not grow with their number. That forgets which
+# unit had which limit, so it needs one limit for all, or this many units.
 _MANY = 500
 # No simulation ever reaches this cumulative hazard.
 _NEVER = 42.0
@@ -63,6 +64,11 @@ class Limits:
         return values[order], chances[order] / chances.sum()
 
     @property
+    def shared(self) -> bool:
+        """Whether every unit has one and the same limit."""
+        return len(self._stops) == 1 and np.isfinite(self.last)
+
+    @property
     def last(self) -> float:
         """The highest count at which a failure could be seen."""
         return float(self._stops[-1] - OUTLASTED) if np.isinf(self._hazards[-1]) else np.inf
@@ -90,8 +96,8 @@ class RefitSampler(Sampler):
         self._family, self._limits, self._n, self._start, self.description = family, limits, n, start, description
         with np.errstate(all="ignore"):
             self._law = family.law(family.point, family.sizes)
-            many = family.exchangeable and n >= _MANY
-            self._outcomes = limits.outcomes(family.law(family.point[0], family.sizes), n // 4) if many else None
+            tabled = family.exchangeable and (n >= _MANY or limits.shared)
+            self._outcomes = limits.outcomes(family.law(family.point[0], family.sizes), n // 2) if tabled else None
         self.width = max(n if self._outcomes is None else len(self._outcomes[0]), SUMMED_CELLS // 4, family.cells)
 
     def draw(self, rng: np.random.Generator, size: int) -> FittedBatch:

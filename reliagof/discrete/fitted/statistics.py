@@ -36,6 +36,12 @@ class Cells(NamedTuple):
     beyond: FloatArray
     gap: FloatArray
 
+    @classmethod
+    def of(cls, first: FloatArray, step: FloatArray, last: FloatArray, slope: FloatArray, share: FloatArray) -> "Cells":
+        """From the cumulative hazard at both ends of each, its rise between them, and the terms of `Stretches`."""
+        beyond = np.exp(falls := -last)
+        return cls(np.exp(-first) * -np.expm1(-step), -np.expm1(falls), beyond, slope * beyond - share)
+
 
 class Stretches(NamedTuple):
     """For runs of empty cells: the cumulative hazard at both ends. Along each, the gap is ``slope * S - share``."""
@@ -67,10 +73,10 @@ class FittedBatch(CountBatch):
         head, head_starts, head_ends = head_steps.shape[1], self._head_hazards[:, :-1], self._head_hazards[:, 1:]
         ones, cells = np.ones((len(x), 1)), np.floor(x).clip(0)
 
-        def in_head(weights: FloatArray) -> FloatArray:
+        def left_in_head(weights: FloatArray, total: int) -> FloatArray:
             used = int(min(head, cells.max() + 1))
             sums = row_histogram(np.minimum(cells, used).astype(np.int64), used + 1, weights)[:, :-1].cumsum(axis=1)
-            return sums.take(np.arange(head), axis=1, mode="clip")
+            return (1 - sums / total).take(np.arange(head), axis=1, mode="clip")
 
         before, spreading = self.hazard(np.ceil(x)), np.zeros(x.shape)
         if (censored := is_censored(x)).any():
@@ -80,21 +86,21 @@ class FittedBatch(CountBatch):
         # A count in the head, or in the same cell as the one before it, gets a cell and a stretch of no length.
         later = (cells >= head) & (np.diff(cells, prepend=-1) > 0)
         shares, slopes = 1 - np.cumsum(frequencies, axis=1) / self.n, 1 - np.cumsum(spreading, axis=1)
-        if later.any():
-            steps = np.where(later, law.step(cells), 0.0)
-        else:  # Only the last stretch has a length.
-            later, before, shares, slopes = (part[:, -1:] for part in (later, before, shares, slopes))
-            steps = np.zeros(later.shape)
+        in_head = Cells.of(
+            head_starts, head_steps, head_ends, left_in_head(spreading, 1), left_in_head(frequencies, self.n)
+        )
+        if not later.any():
+            return in_head, Stretches(head_ends[:, -1:], np.inf * ones, slopes[:, -1:], shares[:, -1:])
+
+        steps = np.where(later, law.step(cells), 0.0)
         ends = np.maximum.accumulate(np.hstack([head_ends[:, -1:], np.where(later, before + steps, 0)]), axis=1)
         starts = np.where(later, np.maximum(ends[:, :-1], before), ends[:, :-1])
         lasts = np.hstack([starts, np.inf * ones])
-        stretches = Stretches(ends, lasts, np.hstack([ones, slopes]), np.hstack([ones, shares]))
-
-        survival = np.exp(-(hazards := np.hstack([head_ends, ends[:, 1:]])))
-        mass = np.exp(-np.hstack([head_starts, starts])) * -np.expm1(-np.hstack([head_steps, steps]))
-        slopes = np.hstack([1 - in_head(spreading), slopes])
-        gaps = slopes * survival - np.hstack([1 - in_head(frequencies) / self.n, shares])
-        return Cells(mass, -np.expm1(-hazards), survival, gaps), stretches
+        after_head = Cells.of(starts, steps, ends[:, 1:], slopes, shares)
+        return (
+            Cells(*map(np.hstack, zip(in_head, after_head, strict=True))),
+            Stretches(ends, lasts, np.hstack([ones, slopes]), np.hstack([ones, shares])),
+        )
 
     def hazard(self, x: FloatArray) -> FloatArray:
         if self.exchangeable and x.max() < SUMMED_CELLS and x.max() < self._head_hazards.shape[1]:

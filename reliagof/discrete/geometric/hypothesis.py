@@ -17,15 +17,24 @@ from reliagof.discrete.geometric.batch import Geometric, GeometricBatch
 from reliagof.discrete.hypothesis import ONE_ARRANGEMENT, CountHypothesis, blend, no_information
 from reliagof.discrete.kinds import ESTIMATED_P, KNOWN_P
 from reliagof.discrete.laws import PointMass
-from reliagof.discrete.samplers import GIVEN_TOTAL, REFITTED, CountSampler, draw_testable, has_positive_total, share_out
+from reliagof.discrete.samplers import GIVEN_TOTAL, REFITTED, CountSampler, draw_testable, has_positive_total
 from reliagof.exceptions import UnsuitedTestError
 
 AGAINST_ANY_HAZARD = Combination(["ad", "swl", "swu", "zeros"], "soft_max", [0, -1, -0.5, -1])
 
 
 def uniform_compositions(n: int, total: int, rng: np.random.Generator, size: int) -> FloatArray:
-    """Geometric samples given their total: every way to write it as n counts is equally likely."""
-    return share_out(rng, total, rng.standard_exponential((size, n)))
+    """Geometric samples given their total: every way to write it as n counts is equally likely.
+
+    The n - 1 cuts come from Pólya's urn: each falls at one of the total + 1 places, or joins an earlier cut.
+    """
+    cuts = rng.integers(total + np.arange(1, n), size=(size, n - 1))
+    joining = np.flatnonzero(cuts > total)
+    while len(joining):
+        cuts.put(joining, joined := cuts.take(joining - joining % (n - 1) + cuts.take(joining) - (total + 1)))
+        joining = joining[joined > total]
+    cuts.sort(axis=1)
+    return np.diff(cuts, prepend=0, append=total).astype(float)
 
 
 def independent_counts(law: Geometric, n: int, rng: np.random.Generator, size: int) -> FloatArray:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import betainc, betaincc, gammainc, gammaincc
 
 from reliagof.core.arrays import BoolArray, FloatArray, tail_sums
+from reliagof.discrete.batch import row_histogram
 from reliagof.discrete.laws import CountLaw
 from reliagof.discrete.samplers import share_out
 from reliagof.discrete.series.table import Table, single_peak_table
@@ -22,6 +23,8 @@ _UNDERFLOW = 1e-280
 _POISSON_ODDS = 1e-12
 # NumPy's Poisson sampler goes little further.
 _LARGEST_MEAN = 1e18
+# Up to this mean count, dealing out the events one by one is faster than a multinomial draw.
+_DEALT_EACH = 16
 
 
 class SeriesLaw(CountLaw):
@@ -108,6 +111,8 @@ class Poisson(ClassicalLaw):
         return -self.deviance(x) - log_factorial_rest(x)
 
     def draw_given(self, n: int, total: int, rng: np.random.Generator, size: int) -> FloatArray:
+        if np.ndim(self.mean) == 0 and total <= _DEALT_EACH * n:
+            return row_histogram(rng.integers(n, size=(size, total)), n)
         return share_out(rng, total, np.full((size, n), self.mean if np.ndim(self.mean) else 1.0))
 
     def tail(self, x: FloatArray, upper: BoolArray) -> FloatArray:

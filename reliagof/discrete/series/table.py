@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, lazy
+from reliagof.core.arrays import FloatArray, Ladder, lazy
 from reliagof.discrete.laws import CountLaw
 
 Curve = Callable[[FloatArray], FloatArray]
@@ -84,8 +84,23 @@ class Table:
             return lambda x: values.take((x - self._knots[0]).astype(np.int64))
         from scipy.interpolate import CubicSpline
 
-        finite = np.isfinite(values)
-        return CubicSpline(self._knots[finite], values[finite])
+        finite, first, ladder = np.isfinite(values), self._knots[0], self._ladder
+        spline = CubicSpline(self._knots[finite], values[finite])
+        pieces_at_knots = (np.cumsum(finite) - 1).clip(0, len(spline.x) - 2)
+
+        def read(x: FloatArray) -> FloatArray:
+            """As `spline`, which would spend most of its time in finding each point's piece."""
+            pieces = pieces_at_knots.take(ladder.count_up_to(x - first))
+            along, heights = x - spline.x.take(pieces), spline.c[0].take(pieces)
+            for coefficients in spline.c[1:]:
+                heights = heights * along + coefficients.take(pieces)
+            return heights
+
+        return read
+
+    @lazy
+    def _ladder(self) -> Ladder:
+        return Ladder(self._knots[1:] - self._knots[0], self._knots[-1] - self._knots[0])
 
 
 def single_peak_table(law: CountLaw, mean: float) -> Table:
