@@ -13,18 +13,33 @@ import subprocess
 import sys
 import time
 
-ENOUGH_SECONDS = 1.0
+import numpy as np
+from scipy import stats
+
+ROUNDS, LONG_ROUND_SECONDS = 3, 15.0
+ENOUGH_SECONDS = 0.7
 # A first call counts only if it is so long that what it pays for imports and tables hardly shows.
 LONG_SECONDS = 4.0
-# A side that has been timed enough goes on with about a fifth of another's share, so that it still follows the drift.
-NICENESS = 7
+# Shorter turns would time the refilling of the processor's caches.
+TURN_SECONDS = 0.025
+# A side that has been timed enough takes one turn in so many, so that it still follows the drift.
+RESTING_CYCLE = 4
 
 
 def in_turns(*functions):
+    """The processor time of a call of each. Unless they are long, their ratios are the medians of several rounds."""
+    started, rounds = time.perf_counter(), [one_round(functions)]
+    if time.perf_counter() - started < LONG_ROUND_SECONDS:
+        rounds += [one_round(functions) for _ in range(ROUNDS - 1)]
+    paces = stats.gmean(rounds, axis=1, keepdims=True)
+    return np.median(rounds / paces, axis=0) * np.median(paces)
+
+
+def one_round(functions):
     """The processor time of a call of each.
 
-    Each is called over and over in a process of its own, and all share one core, so the system lets them take turns of
-    a few milliseconds. What they change is lost with their processes, unless it is in shared memory.
+    Each is called over and over in a process of its own, and they take turns on one core. What they change is lost with
+    their processes, unless it is in shared memory.
     """
     context = multiprocessing.get_context("fork")
     seconds, enough = context.RawArray("d", len(functions)), context.RawArray("b", len(functions))
@@ -40,9 +55,7 @@ def in_turns(*functions):
                 weighted = watched = 0.0
             weighted, watched = weighted + wall * used, watched + wall
             seconds[place] = weighted / watched
-            if not enough[place] and time.process_time() > (ENOUGH_SECONDS if call else LONG_SECONDS):
-                enough[place] = True
-                os.nice(NICENESS)
+            enough[place] |= time.process_time() > (ENOUGH_SECONDS if call else LONG_SECONDS)
 
     sides = [context.Process(target=keep_calling, args=[place]) for place in range(len(functions))]
     with contextlib.ExitStack() as stack:
@@ -50,9 +63,14 @@ def in_turns(*functions):
             side.start()
             stack.callback(side.join)
             stack.callback(side.kill)
-        while not all(enough):
-            assert all(side.is_alive() for side in sides), "A side failed; its traceback is in the output."
-            time.sleep(0.02)
+            os.kill(side.pid, signal.SIGSTOP)
+        for cycle in itertools.takewhile(lambda _: not all(enough), itertools.count()):
+            for side, resting in zip(sides, enough, strict=True):
+                assert side.is_alive(), "A side failed; its traceback is in the output."
+                if not resting or cycle % RESTING_CYCLE == 0:
+                    os.kill(side.pid, signal.SIGCONT)
+                    time.sleep(TURN_SECONDS)
+                    os.kill(side.pid, signal.SIGSTOP)
     return list(seconds)
 
 
