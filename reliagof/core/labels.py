@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NoReturn, TypeVar
 
 MAX_LENGTH = 4000
@@ -29,6 +30,7 @@ class Label:
         return format_label(self.name, self.options, [str(member) for member in self.members])
 
 
+@lru_cache(maxsize=256)
 def parse_label(text: str) -> Label:
     """Read a label, in any letter case and with any spacing."""
     if len(text) > MAX_LENGTH:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray, lazy, row_mean
-from reliagof.core.edf import Uniforms
+from reliagof.core.edf import PlainUniforms, Uniforms
 from reliagof.repairable import truncated
 from reliagof.repairable.segments import Segments, log_sums
 
@@ -45,12 +45,14 @@ class HistoryBatch(ABC):
 
     def uniforms(self, transform: str = PARAMETRIC) -> Uniforms:
         if transform not in self._uniforms:
-            values, complement = self._shares_of_own if transform == PARAMETRIC else self._tail(transform, False), None
+            values = self._shares_of_own if transform == PARAMETRIC else self._tail(transform, upper=False)
             values = _above_zero(values if self._in_order else np.sort(values, axis=1))
             if values[:, -1].max() > 1 - _NEAR_ONE:
                 complement = self._tail(transform, upper=True)
                 complement = _above_zero(complement if self._in_order else np.sort(complement, axis=1)[:, ::-1])
-            self._uniforms[transform] = Uniforms(values, complement=complement)
+                self._uniforms[transform] = Uniforms(values, complement=complement)
+            else:
+                self._uniforms[transform] = PlainUniforms(values)
         return self._uniforms[transform]
 
     def borrow(self, transform: str, other: "HistoryBatch") -> None:

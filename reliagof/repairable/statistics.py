@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, poch
 
 from reliagof.core import edf
-from reliagof.core.arrays import FloatArray, IntArray, row_dot, row_sum, row_take
+from reliagof.core.arrays import FloatArray, IntArray, flat_places, row_dot, row_sum, row_take
 from reliagof.core.catalog import Catalog
 from reliagof.core.options import one_of
 from reliagof.core.statistic import Law, Side
@@ -66,7 +66,7 @@ def gaps(batch: HistoryBatch) -> FloatArray:
 
 def count_by_row(labels: IntArray, size: int) -> IntArray:
     """How often each row holds each of the labels from 0 to `size` - 1."""
-    cells = labels + size * np.arange(len(labels))[:, None]
+    cells = flat_places(labels, len(labels), size)
     return np.bincount(cells.ravel(), minlength=size * len(labels)).reshape(-1, size)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliagof.core.arrays import BoolArray, FloatArray, IntArray
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, flat_places
 from reliagof.lifetimes.clocks import POINT, UNBOUNDED
 from reliagof.lifetimes.laws.base import FittedLaw
 from reliagof.lifetimes.schemes.observer import Observer
@@ -42,7 +42,7 @@ class RightCensoring(Observer):
         stops = self._censoring.draw(rng, self._first_stops, (size, len(self._rows)))
         hazards = rng.standard_exponential(stops.shape) + self._entry_hazards[self._rows]
         fails = hazards < self._stop_hazards[stops]
-        places = (stops + (k + 1) * np.arange(size)[:, None])[~fails]
+        places = flat_places(stops, size, k + 1)[~fails]
         suspended = np.bincount(places, minlength=size * (k + 1)).reshape(size, k + 1)[:, :k] + self._suspended
         # The units that were suspended: how many of each row fail, and then when.
         if (self._suspended == 1).all():
