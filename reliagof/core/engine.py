@@ -1,5 +1,6 @@
 """Evaluates statistics on null samples, block by block. It knows nothing of any distribution."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +11,7 @@ from reliagof.core.arrays import FloatArray, IntArray
 from reliagof.core.cache import NULL_CACHE
 from reliagof.core.combination import Columns
 from reliagof.core.hypothesis import Rereader
-from reliagof.core.parallel import Verbose, map_jobs, run_jobs
+from reliagof.core.parallel import Verbose, map_jobs
 from reliagof.core.sampler import Enumeration, Sampler
 from reliagof.core.seeds import Stream, generator
 from reliagof.core.statistic import Batch, BoundStatistic
@@ -18,6 +19,8 @@ from reliagof.core.statistic import Batch, BoundStatistic
 BLOCK_VALUES = 32_768
 MAX_RESAMPLES = 10_000_000
 MAX_STORED_VALUES = 50_000_000
+# Each job's result has its own cost in coming back from a worker, so beyond this many a job holds several blocks.
+_MOST_JOBS = 1000
 
 
 @dataclass(frozen=True)
@@ -81,17 +84,19 @@ def _evaluate(
 ) -> FloatArray:
     rows = block_rows(source.width)
     job = _Block(source, statistics, rows, size, settings.seed, settings.look)
-    starts = range(0, size, rows)
+    numbers = range(math.ceil(size / rows))
+    each = max(1, math.ceil(len(numbers) / _MOST_JOBS))
+    runs = [numbers[first : first + each] for first in numbers[::each]]
     values = np.empty((len(statistics), size))
-    blocks = run_jobs(job, len(starts), n_jobs=settings.n_jobs, progress="Simulating", verbose=settings.verbose)
-    for start, block in zip(starts, blocks, strict=True):
-        values[:, start : start + rows] = block
+    found = map_jobs(job, runs, n_jobs=settings.n_jobs, progress="Simulating", verbose=settings.verbose)
+    for run, part in zip(runs, found, strict=True):
+        values[:, run.start * rows : run.stop * rows] = part
     return values
 
 
 @dataclass(frozen=True)
 class _Block:
-    """The job that evaluates one block. It carries a seed, not samples."""
+    """The job that evaluates some blocks. It carries a seed, not samples."""
 
     source: Sampler | Enumeration
     statistics: list[BoundStatistic]
@@ -100,8 +105,8 @@ class _Block:
     seed: int
     look: int | None
 
-    def __call__(self, number: int) -> FloatArray:
-        return self._values(self._batch(number))
+    def __call__(self, numbers: range) -> FloatArray:
+        return np.hstack([self._values(self._batch(number)) for number in numbers])
 
     def reread(self, rereaders: Sequence[Rereader], rows: IntArray) -> FloatArray:
         """For rows of the whole run that lie in one block."""

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from reliagof._stored import Stored
 from reliagof._version import __version__
 from reliagof.core.arrays import FloatArray
@@ -14,6 +12,7 @@ from reliagof.core.statistic import Side
 from reliagof.core.stopping import FULL_RUN, binomial_limits
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
     from reliagof.core.summary import Table, TextSummary
@@ -142,8 +141,10 @@ class GOFResult(Stored):
         return bool(self.pvalue <= self.alpha)
 
     @property
-    def params(self) -> pd.Series:
+    def params(self) -> "pd.Series":
         """The fitted parameters."""
+        import pandas as pd
+
         return pd.Series(self._fit.params)
 
     @property

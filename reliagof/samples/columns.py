@@ -1,14 +1,19 @@
-"""Checks shared by every kind of sample. Rows are counted from 0, by position."""
+"""Checks shared by every kind of sample. Rows are counted from 0, by position.
+
+pandas is imported on first use: workers need this module but no tables, and start a third sooner without them.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Set, Sized
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from reliagof.exceptions import warn
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_ROWS = 10_000_000
 
@@ -26,6 +31,8 @@ def as_table(data: Any) -> Any:
 
     A record array of one Boolean and one numeric field is scikit-survival's, and gets the names event and time.
     """
+    import pandas as pd
+
     if isinstance(data, pd.DataFrame):
         return data
     if hasattr(data, "tocsr"):
@@ -44,12 +51,21 @@ def as_table(data: Any) -> Any:
     return data
 
 
+def has_columns(data: Any) -> bool:
+    """Whether this is a DataFrame that is to be read by the names of its columns, as one of a single column is not."""
+    import pandas as pd
+
+    return isinstance(data, pd.DataFrame) and data.shape[1] != 1
+
+
 def column_labels(data: Any) -> list[Any]:
     """Those of a pandas, polars or Arrow table. Anything else has none."""
     return list(data.column_names if hasattr(data, "column_names") else getattr(data, "columns", ()))
 
 
-def _from_records(records: NDArray[Any]) -> pd.DataFrame:
+def _from_records(records: NDArray[Any]) -> "pd.DataFrame":
+    import pandas as pd
+
     _check_length(records.size)
     frame = pd.DataFrame({name: as_column(records[name], name) for name in records.dtype.names or ()})
     flags = [name for name in frame if frame[name].dtype.kind == "b"]
@@ -99,6 +115,8 @@ def as_numbers(values: Any, name: str, *, flags: bool = False) -> NDArray[np.flo
     if array.dtype.kind in "mM":
         raise TypeError(f"{name} holds dates or durations. Divide durations by a unit, such as pd.Timedelta('1h').")
     if array.dtype.kind in "OUS":
+        import pandas as pd
+
         array = np.asarray(values, dtype=object).ravel()
         array = np.where(pd.isna(array), np.nan, array)
         not_numbers = np.array([isinstance(x, str | bytes | complex) or not hasattr(x, "__float__") for x in array])
@@ -118,7 +136,7 @@ def refuse_non_finite(values: NDArray[np.float64], name: str) -> None:
         refuse_rows(np.isinf(values), values, f"{name} has infinite values", "Correct or remove them.")
 
 
-def named_columns(frame: pd.DataFrame, known: Collection[str]) -> dict[str, pd.Series]:
+def named_columns(frame: "pd.DataFrame", known: Collection[str]) -> dict[str, "pd.Series"]:
     """The `known` columns of a table, in any letter case. Others are refused or warned of, never just dropped."""
     _check_length(len(frame))
     names = [str(name).strip().lower() for name in frame.columns]
@@ -140,7 +158,7 @@ def column_doubts(data: Any, event: Any = None) -> list[str]:
 
     `event` is whatever flags were given apart from the table.
     """
-    if event is not None or not isinstance(data, pd.DataFrame) or data.shape[1] < 2:
+    if event is not None or not has_columns(data):
         return []
     names = [str(name).strip().lower() for name in data.columns]
     if {"event", "type", "upper"} & set(names):

@@ -4,10 +4,17 @@ import sys
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from reliagof.samples.columns import MAX_ROWS, as_numbers, as_table, named_columns, refuse_non_finite, refuse_rows
+from reliagof.samples.columns import (
+    MAX_ROWS,
+    as_numbers,
+    as_table,
+    has_columns,
+    named_columns,
+    refuse_non_finite,
+    refuse_rows,
+)
 
 # Beyond this, floating point skips whole numbers.
 MAX_TOTAL = 2**53
@@ -99,7 +106,7 @@ def _columns(data: Any) -> dict[str, Any]:
             )
         flags = np.repeat([1, 0], [len(data._uncensored), len(data._right)])
         return {"count": np.append(data._uncensored, data._right), "event": flags}
-    if not isinstance(data, pd.DataFrame) or data.shape[1] == 1:
+    if not has_columns(data):
         return {"count": data}
     if list(data.columns) == ["event", "time"]:  # As scikit-survival's record array is named.
         data = data.rename(columns={"time": "count"})

@@ -8,7 +8,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reliagof.exceptions import warn
-from reliagof.samples.columns import as_column, as_numbers, as_table, named_columns, refuse_non_finite, refuse_rows
+from reliagof.samples.columns import (
+    as_column,
+    as_numbers,
+    as_table,
+    has_columns,
+    named_columns,
+    refuse_non_finite,
+    refuse_rows,
+)
 from reliagof.samples.grids import Grid, find_grid, last_place
 
 MAX_EVENTS = 1_000_000
@@ -283,7 +291,7 @@ def as_histories(
 
 
 def _columns(data: Any) -> dict[str, Any]:
-    if not isinstance(data, pd.DataFrame) or data.shape[1] == 1:
+    if not has_columns(data):
         return {"time": data}
     headers = {str(name).strip().lower() for name in data.columns}
     if "time" not in headers and headers >= {"lower", "upper", "quantity"}:

@@ -7,12 +7,19 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from reliagof.core.arrays import lazy, read_only
 from reliagof.exceptions import warn
-from reliagof.samples.columns import MAX_ROWS, as_numbers, as_table, named_columns, refuse_non_finite, refuse_rows
+from reliagof.samples.columns import (
+    MAX_ROWS,
+    as_numbers,
+    as_table,
+    has_columns,
+    named_columns,
+    refuse_non_finite,
+    refuse_rows,
+)
 
 MAX_UNITS = 10**12
 LIFETIME_COLUMNS = ("time", "event", "lower", "upper", "quantity", "entry")
@@ -209,6 +216,8 @@ def refuse_instant_failures(lifetimes: Lifetimes, *, name_rows: bool = False) ->
 
 def _refuse_shuffled(columns: dict[str, Any]) -> None:
     """Columns are paired by position, so Series that hold the same labels in another order were not meant so."""
+    import pandas as pd
+
     first, *others = [values.index for values in columns.values() if isinstance(values, pd.Series)] or [None]
     if any(not index.equals(first) and len(index) == len(first) and index.isin(first).all() for index in others):
         raise ValueError(
@@ -225,7 +234,7 @@ def _is_censored_data(data: Any) -> bool:
 def _columns(data: Any) -> dict[str, Any]:
     if _is_censored_data(data):
         return _censored_data_columns(data)
-    if not isinstance(data, pd.DataFrame) or data.shape[1] == 1:
+    if not has_columns(data):
         return {"time": data}
     columns = named_columns(data, LIFETIME_COLUMNS)
     if set(columns) - {"quantity", "entry"} not in ({"time"}, {"time", "event"}, {"lower", "upper"}):

@@ -1,13 +1,16 @@
 import os
+import pickle
+import subprocess
 import sys
 import time
+from functools import partial
 
 import joblib
 import numpy as np
 import pytest
 
 from reliagof import GOFWarning, Statistic, WeibullGOF, datasets
-from reliagof.core import parallel
+from reliagof.core import engine, parallel
 from reliagof.core.cache import NULL_CACHE, ArrayCache
 from reliagof.core.roots import solve_rows
 from reliagof.core.sampler import draw_accepted
@@ -75,6 +78,31 @@ def test_worker_processes_give_the_same_bits(monkeypatch):
     alone = model.set_params(n_jobs=None).test()
     assert len(set(shared["process"].null_distribution)) > 1
     np.testing.assert_array_equal(shared["auto"].null_distribution, alone.null_distribution)
+
+
+def test_blocks_run_several_to_a_job_give_the_same_bits(monkeypatch):
+    model = WeibullGOF(n_resamples=19_000, random_state=0).fit(XIE)
+    singly = model.test().null_distribution
+    NULL_CACHE.clear()
+    monkeypatch.setattr(engine, "_MOST_JOBS", 3)
+    np.testing.assert_array_equal(model.test().null_distribution, singly)
+
+
+def test_a_worker_on_lifetimes_starts_without_pandas_or_scikit_learn(monkeypatch):
+    sent, map_jobs = [], engine.map_jobs
+
+    def spy(job, items, **options):
+        sent.append(pickle.dumps(partial(job, items[0])))
+        return map_jobs(job, items, **options)
+
+    monkeypatch.setattr(engine, "map_jobs", spy)
+    NULL_CACHE.clear()
+    for data in (XIE, datasets.load("generator_fans")):
+        WeibullGOF(n_resamples=39).fit(data).test()
+    script = "import pickle, sys; [pickle.loads(job)() for job in pickle.load(sys.stdin.buffer)]; print(*sys.modules)"
+    worker = subprocess.run([sys.executable, "-c", script], input=pickle.dumps(sent), capture_output=True, check=True)
+    assert len(sent) >= 2
+    assert not {b"pandas", b"sklearn"} & set(worker.stdout.split())
 
 
 def test_a_short_run_starts_no_worker():
