@@ -92,7 +92,7 @@ def test_a_worker_on_lifetimes_starts_without_pandas_or_scikit_learn(monkeypatch
     sent, map_jobs = [], engine.map_jobs
 
     def spy(job, items, **options):
-        sent.append(pickle.dumps(partial(job, items[0])))
+        sent.append(pickle.dumps(joblib.wrap_non_picklable_objects(partial(job, items[0]), keep_wrapper=False)))
         return map_jobs(job, items, **options)
 
     monkeypatch.setattr(engine, "map_jobs", spy)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliagof.core import edf
-from reliagof.core.arrays import FloatArray, row_sum, row_take, tail_sums
+from reliagof.core.arrays import FloatArray, flat_places, row_sum, row_take, tail_sums
 from reliagof.lifetimes.batch import FieldBatch
 from reliagof.lifetimes.schemes.recognition import INTERVAL_SCHEMES, RIGHT_CENSORED_SCHEMES
 from reliagof.lifetimes.statistics import gaps
@@ -82,12 +82,13 @@ def interval_gap(batch: FieldBatch) -> Gap:
 
     m, zeros = batch.z.shape[1], np.zeros_like(end)
     knots = np.minimum(np.hstack([zeros, lower, upper[:, :m]]), end)
-    order = np.argsort(knots, axis=1)
-    knots = np.hstack([row_take(knots, order), end])
-    slopes = row_take(np.hstack([zeros, densities, -densities[:, :m]]), order).cumsum(axis=1)
+    order = flat_places(np.argsort(knots, axis=1), *knots.shape)
+    knots = np.hstack([knots.take(order), end])
+    slopes = np.hstack([zeros, densities, -densities[:, :m]]).take(order).cumsum(axis=1)
     slopes -= row_sum(masses)[:, None]
-    jumps = row_take(np.hstack([zeros, masses * narrow, np.zeros_like(batch.z)]), order)
-    jumps[:, 1:] += (slopes * np.diff(knots))[:, :-1]
+    jumps = np.hstack([zeros, (slopes * np.diff(knots))[:, :-1]])
+    if narrow.any():
+        jumps += np.hstack([zeros, masses * narrow, np.zeros_like(batch.z)]).take(order)
     return Gap(knots, jumps.cumsum(axis=1), slopes, batch.n_units**2 / np.maximum(row_sum(batch.failed), 1))
 
 

@@ -3,11 +3,13 @@
 import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray
+from reliagof.core.engine import block_rows
 from reliagof.repairable.batch import TINY
 
 ENTERS, FAILS, LEAVES = 0, 1, 2
 """What happens at a point. A failure that closes its interval is ``FAILS + LEAVES``."""
-_CHANGES = np.array([-1, 0, 1, 1], dtype=np.int64)
+_SIZE_BITS = 2**63 - 4
+"""All of a number's bits but the sign and the last two."""
 
 # A failure at the largest reading is 1 by construction, but for rounding, and is left out.
 _BELOW_ONE = 1 - 1e-10
@@ -28,18 +30,27 @@ def time_on_test(size: int, *groups: Points) -> Readings:
     for (samples, readings, events), own, before in zip(
         groups, counts, np.cumsum(counts, axis=0) - counts, strict=True
     ):
-        places = np.arange(len(samples)) + np.repeat(np.arange(size) * width + before - (np.cumsum(own) - own), own)
-        keys[places] = np.abs(readings).view(np.int64) & ~3 | events
-    rows = np.sort(keys.reshape(size, width), axis=1)
-    events = rows & 3
-    readings = (rows ^ events).view(np.float64)
+        places = np.repeat(np.arange(size) * width + before - (np.cumsum(own) - own), own)
+        places += np.arange(len(samples))
+        keys[places] = readings.view(np.int64) & _SIZE_BITS | events
+    rows, step = keys.reshape(size, width), block_rows(width)
+    lengths, values = zip(*(_shares(rows[k : k + step]) for k in range(0, size, step)), strict=True)
+    return np.concatenate(lengths), np.concatenate(values)
+
+
+def _shares(keys: IntArray) -> Readings:
+    """From a row of keys for each sample, which is overwritten."""
+    keys.sort(axis=1)
+    events = keys.astype(np.int8) & 3
+    keys &= _SIZE_BITS
+    readings = keys.view(np.float64)
     # Just below a point, those intervals are open that leave at it or later, less those that enter there or later.
-    changes = _CHANGES.take(events)
-    passed = np.cumsum(changes, axis=1)
+    changes = np.minimum(events, LEAVES).astype(np.int32) - 1
     exposures = readings.copy()
     exposures[:, 1:] -= readings[:, :-1]
-    exposures *= passed[:, -1:] - passed + changes
-    shares = np.cumsum(exposures, axis=1)
+    exposures *= np.cumsum(changes[:, ::-1], axis=1, dtype=np.int32)[:, ::-1]
+    shares = np.cumsum(exposures, axis=1, out=exposures)
     shares /= shares[:, -1:].copy()
-    kept = (events & FAILS).astype(bool) & (shares < _BELOW_ONE)
-    return np.count_nonzero(kept, axis=1), np.maximum(shares.ravel().take(np.flatnonzero(kept)), TINY)
+    kept = np.flatnonzero((events & FAILS).view(bool) & (shares < _BELOW_ONE))
+    lengths = np.diff(np.searchsorted(kept, np.arange(0, keys.size + 1, keys.shape[1])))
+    return lengths, np.maximum(shares.take(kept), TINY)
