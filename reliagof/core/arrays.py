@@ -122,6 +122,17 @@ def relative_logs(times: FloatArray, unit: float) -> FloatArray:
         return np.log(fraction / unit_fraction) + (exponent - unit_exponent) * np.log(2)
 
 
+def order_by(first: FloatArray, *others: NDArray[Any]) -> IntArray:
+    """An order that sorts by `first`, and its ties by each of the `others` in turn: far faster than ``lexsort``."""
+    order = np.argsort(first)
+    repeats = np.flatnonzero(first[order[1:]] == first[order[:-1]])
+    tied = np.zeros(len(order), dtype=bool)
+    tied[repeats] = tied[repeats + 1] = True
+    rows = order[tied]
+    order[tied] = rows[np.lexsort([key[rows] for key in reversed((first, *others))])]
+    return order
+
+
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     """The same array, locked because it is about to be shared."""
     array.flags.writeable = False

@@ -66,11 +66,14 @@ class Curves:
         risk = np.concatenate([np.minimum(hazards(k)[:, landmarks], MAX_RISK).mean(axis=1) for k in range(len(parts))])
 
         cut = [self._cut(reading, risk) for reading in readings]
-        ages = np.array([[reading.entry, reading.lower, reading.last_seen] for reading in cut])
-        found, power = np.empty(ages.shape), self._lone_power(outcomes)
+        ages = np.array(
+            [[reading.entry, reading.lower, np.where(reading.failed, reading.upper, -1)] for reading in cut]
+        )
+        found, power = np.zeros(ages.shape), self._lone_power(outcomes)
         for part, rows in enumerate(parts):
             for place in np.ndindex(ages.shape[:2]):
-                found[*place, rows] = self._at(hazards(part), ages[*place, rows], power)
+                units = np.flatnonzero((own := ages[*place, rows]) >= 0)
+                found[*place, rows.start + units] = self._at(hazards(part), units, own[units], power)
         remarks = list(self.notes), self._coarseness(outcomes)
         return [Predictions.of_hazards(*pair, risk).remarked(*remarks) for pair in zip(cut, found, strict=True)]
 
@@ -105,21 +108,22 @@ class Curves:
         """Failures widened to the knots around them, and every unit suspended where the curves end."""
         knots, end = self.knots, self.knots[-1]
         lower, upper, entry = (self._snap(times) for times in (outcomes.lower, outcomes.upper, outcomes.entry))
-        failed = upper <= end
+        times, failed = np.where(outcomes.failed, upper, lower), np.flatnonzero(upper <= end)
+        starts, ends = np.minimum(lower, end), np.full(len(upper), np.inf)
+        lower, upper = lower[failed], upper[failed]
         # A failure would not have been seen after its unit left, so its interval ends there if that comes first.
-        leaving = _leaving_times(np.where(outcomes.failed, upper, lower), outcomes, risk)
-        following = np.minimum(knots[np.minimum(np.searchsorted(knots, upper), len(knots) - 1)], leaving)
+        ends[failed] = np.minimum(knots[np.searchsorted(knots, upper)], _leaving_times(times, outcomes, risk, failed))
         passed = np.where(lower == upper, np.searchsorted(knots, lower), np.searchsorted(knots, lower, "right"))
         # The age -1 stands for "before the first knot", which may itself be 0.
-        previous = np.append(-1.0, knots)[passed]
+        starts[failed] = np.append(-1.0, knots)[passed]
         notes = list(outcomes.notes)
-        if beyond := int(outcomes.quantity[np.where(outcomes.failed, upper, lower) > end].sum()):
+        if beyond := int(outcomes.quantity[times > end].sum()):
             notes.append(f"The curves end at {end:.6g}, so {beyond:,} later outcomes count as still running then.")
         # An interval that straddles the end shows neither a failure by then nor a survival beyond its own start.
         return replace(
             outcomes,
-            lower=np.where(failed, previous, np.minimum(lower, end)),
-            upper=np.where(failed, following, np.inf),
+            lower=starts,
+            upper=ends,
             entry=np.where(entry > 0, np.minimum(entry, end), -1.0),
             notes=tuple(notes),
         )
@@ -130,26 +134,24 @@ class Curves:
         nearest = knots[np.searchsorted(knots[:-1] + np.diff(knots) / 2, times)]
         return np.where(np.abs(times - nearest) <= ROUNDING * nearest, nearest, times)
 
-    def _at(self, hazards: FloatArray, ages: FloatArray, power: float) -> FloatArray:
-        """Each unit's hazard at its own age. Between knots it grows as a power of time, as a Weibull law's does."""
-        knots, after = self.knots, np.searchsorted(self.knots, ages)
-        found = np.where(ages < 0, 0.0, hazards[np.arange(len(ages)), after])
-        units = np.flatnonzero((ages >= 0) & (ages != knots[after]))
-        ages, after = ages[units], after[units]
+    def _at(self, hazards: FloatArray, units: IntArray, ages: FloatArray, power: float) -> FloatArray:
+        """These units' hazards at their own ages. Between knots one grows as a power of time, as a Weibull law's."""
+        after = np.searchsorted(self.knots, ages)
+        firsts, last = units * len(self.knots), len(self.knots) - 1
 
         def knot(places: IntArray) -> tuple[FloatArray, FloatArray]:
-            inside = places.clip(0, len(knots) - 1)
-            return np.where(places < 0, 0.0, knots[inside]), np.where(places < 0, 0.0, hazards[units, inside])
+            return self.knots.take(places), hazards.take(firsts + places)
 
-        (t0, h0), (t1, h1), (t2, h2) = knot(after - 1), knot(after), knot(after + 1)
+        (t0, h0), (t1, h1), (t2, h2) = knot(np.maximum(after - 1, 0)), knot(after), knot(np.minimum(after + 1, last))
+        t0[after == 0] = h0[after == 0] = 0.0
         with np.errstate(all="ignore"):
             # Where the hazard starts from 0, the next piece lends its power.
             powers = np.where(h0 > 0, np.log(h1 / h0) / np.log(t1 / t0), np.log(h2 / h1) / np.log(t2 / t1))
             curved = h1 * (ages / t1) ** np.where(np.isfinite(powers) & (powers > 0), powers, power)
             share = (ages - t0) / (t1 - t0)
             straight = np.where(h1 < np.inf, h0 + share * (h1 - h0), h0 - np.log1p(-share))
-        found[units] = np.where((h1 < np.inf) & ((h0 > 0) == (t0 > 0)) & (h1 > h0), curved, straight)
-        return found
+        between = np.where((h1 < np.inf) & ((h0 > 0) == (t0 > 0)) & (h1 > h0), curved, straight)
+        return np.where(ages == t1, h1, between)
 
     def _coarseness(self, outcomes: Outcomes) -> list[str]:
         seen = outcomes.exact & (outcomes.upper <= self.knots[-1])
@@ -165,24 +167,34 @@ class Curves:
         ]
 
 
-def _leaving_times(times: FloatArray, outcomes: Outcomes, risk: FloatArray) -> FloatArray:
-    """When each unit might have been suspended had it not failed, by the Kaplan-Meier law of the suspensions.
+def _leaving_times(times: FloatArray, outcomes: Outcomes, risk: FloatArray, units: IntArray) -> FloatArray:
+    """When these units might have been suspended had they not failed, by the Kaplan-Meier law of the suspensions.
 
-    The late digits of its time and risk serve as the random number, so the same data always give the same result.
+    The late digits of a unit's time and risk serve as the random number, so the same data always give the same result.
     """
-    stops, index = np.unique(times[~outcomes.failed], return_inverse=True)
-    left = np.bincount(index, outcomes.quantity[~outcomes.failed], len(stops))
-    reached = np.bincount(np.searchsorted(stops, times, "right"), outcomes.quantity, len(stops) + 1)
-    watched = np.cumsum(reached[:0:-1])[::-1].clip(1)
+    failed, quantity = outcomes.failed, outcomes.quantity
+    stops, index = np.unique(times[~failed], return_inverse=True)
+    left = np.bincount(index, quantity[~failed], len(stops))
+    outlasting = np.bincount(np.searchsorted(stops, times[failed], "right"), quantity[failed], len(stops) + 1)[1:]
+    watched = np.cumsum((left + outlasting)[::-1])[::-1].clip(1)
     hazard = np.append(0.0, np.cumsum(-np.log1p(-np.minimum(left / watched, 1 - 1e-15))))
-    chances = (np.pi * 1e6 * (risk + times / max(times.max(), 1e-300))) % 1
-    drawn = hazard[np.searchsorted(stops, times)] - np.log1p(-chances)
+    chances = (np.pi * 1e6 * (risk[units] + times[units] / max(times.max(), 1e-300))) % 1
+    drawn = hazard[np.searchsorted(stops, times[units])] - np.log1p(-chances)
     return np.append(stops, np.inf)[np.searchsorted(hazard, drawn, "right") - 1]
 
 
 def curve_hazards(survival: FloatArray, first_row: int) -> FloatArray:
     """-ln of a matrix of survival curves, which are checked. `first_row` is the number of its first unit."""
     survival = np.ascontiguousarray(survival, dtype=float)
+    # Curves that never rise are all sound if their two ends are.
+    if not ((survival[:, 1:] <= survival[:, :-1]).all() and survival[:, 0].max() <= 1 and survival[:, -1].min() >= 0):
+        survival = _without_noise(survival, first_row)
+    with np.errstate(divide="ignore"):
+        return np.abs(logs := np.log(survival), out=logs)
+
+
+def _without_noise(survival: FloatArray, first_row: int) -> FloatArray:
+    """Curves that fall from 1 to 0 at most, if only rounding keeps these from it."""
     lowest = np.minimum.accumulate(survival, axis=1)
     rising = "Give the chance of outlasting each time, not that of failing by it, or the hazard."
     for bad, problem, advice in (
@@ -196,8 +208,7 @@ def curve_hazards(survival: FloatArray, first_row: int) -> FloatArray:
                 f"The survival curve in row {first_row + row} {problem}: it is {survival[row, column]:.6g} in "
                 f"column {column}. {advice}"
             )
-    with np.errstate(divide="ignore"):
-        return np.abs(np.log(lowest.clip(0, 1)))
+    return lowest.clip(0, 1)
 
 
 def chunks(rows: int, size: int) -> Iterator[slice]:

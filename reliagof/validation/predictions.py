@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy, log1mexp
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, lazy, log1mexp, order_by
 from reliagof.samples.columns import as_numbers, named_columns, refuse_non_finite, refuse_rows
 from reliagof.samples.lifetimes import _quantities, _refuse_shuffled
 from reliagof.validation.outcomes import Outcomes
@@ -81,8 +81,13 @@ class Predictions:
         if not self.end[self.quantity > 0].any() and not self.failed[self.quantity > 0].any():
             raise ValueError("Every unit is still running with a survival of 1, so there is nothing to test.")
         whole = replace(self._clipped(impossible_is_routine), covariates=covariates)
-        keys = [*covariates.values(), *([] if self.risk is None else [self.risk]), self.quantity, self.failed]
-        order = np.lexsort([*keys, whole.end, whole.start])
+        keys = [
+            self.failed,
+            self.quantity,
+            *([] if self.risk is None else [self.risk]),
+            *reversed(list(covariates.values())),
+        ]
+        order = order_by(whole.start, whole.end, *keys)
         return whole.take(order[self.quantity[order] > 0])
 
     def remarked(self, notes: list[str], cautions: list[str]) -> "Predictions":

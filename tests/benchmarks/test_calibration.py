@@ -25,8 +25,8 @@ def test_a_large_validation_set_costs_little_more(bench, form):
     bench.record(f"CalibrationGOF, {form}: cost of 100,000 censored units over 1,000", ratio, at_most=5)
 
 
-def test_with_few_failures_the_test_itself_costs_little_more(bench):
-    """The short sample's replicates are then so cheap that merely reading the long one's curves outweighs them."""
+def test_a_large_set_with_few_failures_costs_little_more(bench):
+    """The short sample's replicates are then so cheap that merely reading the long one's curves costs more."""
 
     def with_and_without_the_fit(n):
         (X, y), times = forms.draw(np.random.default_rng(0), n, end=0.5), np.linspace(0.025, 0.5, 20)
@@ -40,7 +40,7 @@ def test_with_few_failures_the_test_itself_costs_little_more(bench):
         return lambda: fit().test(), test_alone
 
     many, its_test, few, test = bench.in_turns(*with_and_without_the_fit(100_000), *with_and_without_the_fit(1000))
-    bench.record("CalibrationGOF, 85% censored, with the fit: cost of 100,000 units over 1,000", many / few)
+    bench.record("CalibrationGOF, 85% censored, with the fit: cost of 100,000 units over 1,000", many / few, at_most=5)
     ratio = its_test / test
     bench.record("CalibrationGOF, 85% censored, without the fit: cost of 100,000 units over 1,000", ratio, at_most=5)
 

@@ -86,7 +86,7 @@ def test_memory_for_100_000_counts(bench, estimator):
 
 
 @pytest.mark.parametrize(
-    ("estimator", "ceiling"), [(GeometricGOF(), 32), (PoissonGOF(), 63), (NegativeBinomialGOF(), 510)], ids=str
+    ("estimator", "ceiling"), [(GeometricGOF(), 32), (PoissonGOF(), 55), (NegativeBinomialGOF(), 260)], ids=str
 )
 def test_censored_counts_beside_their_floor(bench, estimator, ceiling):
     """Each ceiling is half as much again as was measured."""

@@ -88,7 +88,7 @@ def test_a_large_virtual_age_fleet(bench):
     bench.record("virtual age, a fleet of 10,000 failures over one of 1,000", ratio, at_most=1.3)
 
 
-@pytest.mark.parametrize(("model", "ceiling"), [(NHPPGOF(), 8), (ARA1LLPGOF(), 34), (VirtualAgeGOF(), 140)], ids=str)
+@pytest.mark.parametrize(("model", "ceiling"), [(NHPPGOF(), 8), (ARA1LLPGOF(), 24), (VirtualAgeGOF(), 140)], ids=str)
 def test_the_default_for_a_fleet_beside_its_floor(bench, model, ceiling):
     """Each ceiling is half as much again as was measured."""
     ratio = 10 * bench.ratio(job(model, fleet(200), 999), bench.floor(200, 1))
