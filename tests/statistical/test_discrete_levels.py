@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from sklearn.base import clone
 
 from reliagof import (
     BetaGeometricGOF,
@@ -213,6 +214,28 @@ def test_levels_of_the_refitting_bootstrap(row, name):
     assert rates.pop("gst_ad(u=0.5)", 0) <= 0.065
     assert 0.035 <= rates["auto"] <= 0.065
     assert_level(rates, 2000)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "law", "limit"),
+    [
+        (GEOMETRIC_0, stats.nbinom(1, 0.2), 7),
+        (PoissonGOF(), stats.poisson(3), 4),
+        (BinomialGOF(trials=12), stats.binom(12, 0.4), 5),
+        (NegativeBinomialGOF(), stats.nbinom(2, 0.4), 4),
+    ],
+    ids=["geometric", "Poisson", "binomial", "negative binomial"],
+)
+def test_levels_of_counts_drawn_as_a_table(estimator, law, limit):
+    """Units that share one limit are not drawn one by one, as `refitting_rates` draws them."""
+
+    def draw(rng):
+        counts = law.rvs(60, random_state=rng)
+        return {"count": np.minimum(counts, limit), "event": counts <= limit}
+
+    rates = rejection_rates(clone(estimator), draw, ["auto", "ad"], 2000, seed=FRESH_SEED)
+    show(f"{type(estimator).__name__}, one limit", dict(rates))
+    assert rates.between(0.035, 0.065).all()
 
 
 @pytest.mark.parametrize("known", [False, True])
