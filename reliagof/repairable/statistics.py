@@ -49,18 +49,19 @@ def gaps(batch: HistoryBatch) -> FloatArray:
     """
     owners, u = batch.by_system()
     counts = count_by_row(owners, int(owners.max()) + 1)
-    firsts = np.diff(owners, axis=1, prepend=-1) != 0
-    before = u.copy()
-    before[:, 1:] -= u[:, :-1] * ~firsts[:, 1:]
-    roots = np.sqrt(np.abs(before))
-    lasts = np.flatnonzero(np.broadcast_to(np.roll(firsts, -1, axis=1), u.shape))
-    roots.put(lasts, roots.take(lasts) + np.sqrt(np.abs(1 - u.take(lasts))))
-    total = row_dot(roots, row_take(np.sqrt(counts + 1), owners))
+    lasts = np.ones(owners.shape, dtype=bool)
+    lasts[:, :-1] = owners[:, 1:] != owners[:, :-1]
+    weights, before = row_take(np.sqrt(counts + 1), owners), u.copy()
+    before.ravel()[1:] -= (u * ~lasts).ravel()[:-1]
+    # Each system with failures has a last gap too, from the last of them to its end.
+    places = np.flatnonzero(lasts.any(axis=0))
+    closing = (weights * lasts).take(places, axis=1)
+    total = row_dot(np.sqrt(np.abs(before)), weights) + row_dot(np.sqrt(np.abs(1 - u.take(places, axis=1))), closing)
     # The moments of one system's sum, for each number of uniform failures.
-    sizes, which = np.unique(counts, return_inverse=True)
+    sizes = np.arange(counts.min(), counts.max() + 1)
     mean = (sizes + 1) ** 1.5 * np.sqrt(np.pi) / 2 / poch(sizes + 1, 0.5)
     variance = (sizes + 1) * (1 + sizes * np.pi / 4) - mean**2
-    mean, variance = (row_sum((moment * (sizes > 0))[which.reshape(counts.shape)]) for moment in (mean, variance))
+    mean, variance = (row_sum((moment * (sizes > 0))[counts - sizes[0]]) for moment in (mean, variance))
     return (mean - total) / np.sqrt(variance)
 
 

@@ -63,10 +63,11 @@ def one_round(functions):
             side.start()
             stack.callback(side.join)
             stack.callback(side.kill)
+            os.setpgid(side.pid, 0)  # A group with a stopped member is hung up on when its shell exits.
             os.kill(side.pid, signal.SIGSTOP)
         for cycle in itertools.takewhile(lambda _: not all(enough), itertools.count()):
             for side, resting in zip(sides, enough, strict=True):
-                assert side.is_alive(), "A side failed; its traceback is in the output."
+                assert side.is_alive(), f"A side ended with code {side.exitcode}; any traceback is in the output."
                 if not resting or cycle % RESTING_CYCLE == 0:
                     os.kill(side.pid, signal.SIGCONT)
                     time.sleep(TURN_SECONDS)
