@@ -19,7 +19,7 @@ Verbose = bool | Literal["auto"]
 
 # Worker processes take about this long to start and import the library, so shorter runs do without them.
 STARTUP_SECONDS = 2.0
-TASK_SECONDS = 0.25
+TASK_SECONDS = 1.0
 PATIENCE_SECONDS = 3.0
 
 
@@ -88,11 +88,19 @@ def _run(job: Callable[[Item], T], items: Sequence[Item], n_jobs: int | None) ->
         yield result
         # The first job also pays for imports and tables, so it is no guide to the others.
         if workers > 1 and (done > 1 or threshold == 0) and fastest * (count - done) > threshold:
-            per_task = max(1, int(min(TASK_SECONDS / fastest, (count - done) / (4 * workers))))
+            shares = _dwindling(done, count, TASK_SECONDS / fastest, workers)
             # Dask would keep a large argument on one worker, and lose it with that worker. A partial travels whole.
-            tasks = (partial(_run_task, job, items[first : first + per_task]) for first in range(done, count, per_task))
+            tasks = (partial(_run_task, job, items[share]) for share in shares)
             yield from chain.from_iterable(_dispatch(tasks, n_jobs, workers, backend.supports_return_generator))
             return
+
+
+def _dwindling(first: int, count: int, most: float, workers: int) -> Iterator[slice]:
+    """Long shares of the jobs while many are left, and short ones at the end, so that the workers finish together."""
+    while first < count:
+        size = max(1, int(min(most, (count - first) / (3 * workers))))
+        yield slice(first, first + size)
+        first += size
 
 
 def _dispatch(tasks: Iterator[Callable[[], T]], n_jobs: int, workers: int, streams: bool) -> Iterator[T]:
