@@ -207,9 +207,14 @@ def test_tests_and_methods_for_complete_counts_say_so():
         PoissonGOF(method="conditional").fit(COUNTS, event=EVENT).test()
 
 
-def test_two_classes_and_one_parameter_leave_nothing_to_test():
+@pytest.mark.parametrize(("failed", "n"), [(20, 40), (41, 60), (93, 200), (3000, 100_000)])
+@pytest.mark.parametrize(
+    "estimator", [PoissonGOF(), GeometricGOF(start=0), NegativeBinomialGOF(r=2), BinomialGOF(trials=5)], ids=str
+)
+def test_two_classes_and_one_parameter_leave_nothing_to_test(estimator, failed, n):
+    model = clone(estimator).set_params(n_resamples=99, random_state=0)
     with pytest.warns(GOFWarning, match="so few classes"):
-        assert PoissonGOF(n_resamples=99).fit([0] * 40, event=[1, 0] * 20).test().pvalue == 1
+        assert model.fit(np.zeros(n), event=np.arange(n) < failed).test().pvalue == 1
 
 
 def test_a_common_limit_holds_for_every_replicate():

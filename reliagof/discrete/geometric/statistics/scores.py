@@ -117,7 +117,7 @@ def _shape_slope(batch: CountBatch) -> FloatArray:
     return row_dot(frequencies, np.where(is_censored(x), 0.0, across / np.expm1(rate)) - before)
 
 
-_weibull_score = partial(catalog.register, kinds=(ESTIMATED_P, CENSORED))
+_weibull_score = partial(catalog.register, kinds=(ESTIMATED_P, CENSORED), noise=1e-7)
 
 
 @_weibull_score("sw_abs", side="upper")
