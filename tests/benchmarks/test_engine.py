@@ -74,12 +74,17 @@ def test_a_short_run_with_two_jobs(bench):
 
 @pytest.mark.skipif(os.cpu_count() < 2, reason="needs two cores")
 def test_a_long_run_on_two_cores(bench):
-    script = (
-        "import numpy as np; from reliagof import WeibullGOF;"
-        "model = WeibullGOF(n_resamples=400_000, n_jobs={}).fit(np.random.default_rng(0).weibull(2, 1000));"
-        "print(); model.test(); print()"
-    )
-    one, two = by_the_clock((script.format(1), 0.4), (script.format(2), 0.22))
+    """Two processes that share nothing show what the machine allows: a virtual one's cores may not be two."""
+
+    def script(n_resamples, n_jobs, run="model.test()"):
+        return (
+            "import os, numpy as np; from reliagof import WeibullGOF; x = np.random.default_rng(0).weibull(2, 1000);"
+            f"model = WeibullGOF(n_resamples={n_resamples}, n_jobs={n_jobs}).fit(x); print(); {run}; print()"
+        )
+
+    halves = script(200_000, 1, "child = os.fork(); model.test(); os.wait() if child else os._exit(0)")
+    one, two, apart = by_the_clock((script(400_000, 1), 1.0), (script(400_000, 2), 0.6), (halves, 0.55))
+    bench.record("The machine's own gain from two cores: two processes that each do half of a run", one / apart)
     bench.record(f"A run of {one:.0f} s: gain from two cores, with the workers' start", one / two, at_least=1.6)
 
 

@@ -213,3 +213,11 @@ def test_standard_errors():
     assert BinomialGOF(trials=10).fit(TINY).bse_["p"] == pytest.approx(np.sqrt(0.175 * 0.825 / 80))
     series = PowerSeriesGOF(coefficients=lambda x: 1 / math.factorial(x)).fit(TINY)
     assert series.bse_["theta"] == pytest.approx(np.sqrt(1.75 / 8))
+
+
+@pytest.mark.parametrize("mean", [2e4, 1e9])
+def test_a_wide_table_is_read_between_its_knots(mean):
+    x = np.round(mean + np.sqrt(mean) * np.random.default_rng(0).uniform(-4, 4, (20, 50)))
+    table = Poisson(mean).table
+    np.testing.assert_allclose(table.below(x), stats.poisson.cdf(x - 1, mean), rtol=1e-6)
+    np.testing.assert_allclose(table.hazard(x), -stats.poisson.logsf(x - 1, mean), rtol=1e-6, atol=1e-9)
