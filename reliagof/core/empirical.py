@@ -1,5 +1,6 @@
 """A null distribution given by its values, and the rules that turn it into p-values."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any, Literal
@@ -46,7 +47,7 @@ class EmpiricalLaw:
         else:
             order = np.argsort(values)
             ordered, weights = values[order], weights[order]
-        count = int(np.searchsorted(ordered, np.nan))
+        count = int(ordered.searchsorted(np.nan))
         self._ordered = ordered[:count]
         self._masses = None if weights is None else weights[:count]
         self._failed = float(len(values) - count if weights is None else weights[count:].sum())
@@ -54,13 +55,14 @@ class EmpiricalLaw:
 
     def tails(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The mass at or below, and at or above, each x."""
-        return self._tail(x, "lower"), self._tail(x, "upper")
+        tolerance = self._tolerance(x)
+        return self._tail(x + tolerance, "lower"), self._tail(x - tolerance, "upper")
 
     def pvalue(self, x: FloatArray, side: Side) -> FloatArray:
         """The p-value of each x; NaN for NaN."""
         if side == "two-sided":
             return pvalue_from_tails(*self.tails(x), side)
-        return np.minimum(1.0, self._tail(x, side))
+        return np.minimum(1.0, self._tail(x + (1 if side == "lower" else -1) * self._tolerance(x), side))
 
     def normal_score(self, x: FloatArray, side: Side) -> FloatArray:
         """The standard normal value that is as extreme as each x."""
@@ -102,16 +104,19 @@ class EmpiricalLaw:
         ordered = self._ordered
         if len(ordered) == 0:
             return 0.0
-        deciles = np.abs(ordered[[len(ordered) // 10, -1 - len(ordered) // 10]])
-        return float(deciles[np.isfinite(deciles)].max(initial=0.0))
+        deciles = ordered.item(len(ordered) // 10), ordered.item(-1 - len(ordered) // 10)
+        return max((abs(decile) for decile in deciles if math.isfinite(decile)), default=0.0)
+
+    def _tolerance(self, x: FloatArray) -> FloatArray:
+        """How far from each x a value still ties with it."""
+        size = np.where(np.isfinite(x), np.abs(x), 0.0)
+        return RELATIVE_TIE * np.maximum(size, self._typical_size) + self._noise
 
     def _tail(self, x: FloatArray, tail: str) -> FloatArray:
-        size = np.where(np.isfinite(x), np.abs(x), 0.0)
-        tolerance = RELATIVE_TIE * np.maximum(size, self._typical_size) + self._noise
         if tail == "lower":
-            count = _count_below(self._ordered, x + tolerance, "right")
+            count = _count_below(self._ordered, x, "right")
         else:
-            count = len(self._ordered) - _count_below(self._ordered, x - tolerance, "left")
+            count = len(self._ordered) - _count_below(self._ordered, x, "left")
         if self._masses is None:
             mass = count
         else:  # Summed from the tail inwards, so that a tiny tail keeps its digits.
@@ -122,7 +127,7 @@ class EmpiricalLaw:
 def _count_below(ordered: FloatArray, x: FloatArray, side: Literal["left", "right"]) -> NDArray[Any]:
     """``searchsorted``, which is several times faster when the keys are in order too."""
     if len(x) == 1:
-        return np.searchsorted(ordered, x, side)
+        return ordered.searchsorted(x, side)
     order = np.argsort(x)
     counts = np.empty(len(x), dtype=np.intp)
     counts[order] = np.searchsorted(ordered, x[order], side)

@@ -50,5 +50,8 @@ def number(low: float = -math.inf, high: float = math.inf, *, closed: bool = Fal
     return Domain(f"a number {' and '.join(ends)}" if ends else "a finite number", contains)
 
 
+POSITIVE_OR_NONE = NONE | number(0)
+
+
 def _is(value: object, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool)

@@ -2,6 +2,7 @@
 
 import secrets
 from enum import IntEnum
+from functools import lru_cache
 from numbers import Integral
 
 import numpy as np
@@ -42,4 +43,10 @@ def to_seed(random_state: RandomState) -> int:
 
 def generator(seed: int, stream: Stream, *position: int) -> np.random.Generator:
     """The generator at this position, such as a block's number, in one of the seed's streams."""
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(stream, *position))))
+    return np.random.Generator(np.random.SFC64(_sequence(seed, stream, *position)))
+
+
+@lru_cache(maxsize=64)
+def _sequence(seed: int, *key: int) -> np.random.SeedSequence:
+    """Kept for further samples under one seed, whose tests simulate nothing. Seeding does not change it."""
+    return np.random.SeedSequence(seed, spawn_key=key)

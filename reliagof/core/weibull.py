@@ -18,7 +18,7 @@ Fit = tuple[FloatArray, FloatArray]
 def moments(centered: FloatArray, ddof: int = 1) -> Fit:
     """Match the mean and standard deviation of the logs."""
     shape = EXTREME_VALUE_SD / np.sqrt(row_dot(centered, centered) / (centered.shape[1] - ddof))
-    return shape, np.full_like(shape, -np.euler_gamma)
+    return shape, np.full(shape.shape, -np.euler_gamma)
 
 
 def maximum_likelihood(centered: FloatArray, n_left: int = 0, n_right: int = 0) -> Fit:
@@ -39,8 +39,10 @@ def _solve_shape(below_top: FloatArray, top: FloatArray, n_right: int, shape: Fl
     """
     for _ in range(6):
         total, mean, variance, third = _tilted_moments(shape, below_top, n_right)
-        score, slope = mean + top - 1 / shape, variance + shape**-2
-        step = -score / np.maximum(slope - score * (third - 2 * shape**-3) / (2 * slope), slope / 2)
+        inverse = 1 / shape
+        square = inverse * inverse
+        score, slope = mean + top - inverse, variance + square
+        step = -score / np.maximum(slope - score * (third / 2 - square * inverse) / slope, slope / 2)
         step = np.maximum(step, -shape / 2)
         shape = shape + step
         # Convergence is cubic: after a step this short, what remains is rounding error.

@@ -72,7 +72,10 @@ class Lifetimes:
         order = np.lexsort(keys[::-1])
         order = order[quantity[order] > 0]
         keys = [key[order] for key in keys]
-        starts = np.flatnonzero(np.append(True, np.logical_or.reduce([key[1:] != key[:-1] for key in keys])))
+        new = np.arange(len(order)) == 0
+        for key in keys:
+            new[1:] |= key[1:] != key[:-1]
+        [starts] = new.nonzero()
         lower, upper, *entries = (key[starts] for key in keys)
         return cls(lower, upper, np.add.reduceat(quantity[order], starts), *entries)
 

@@ -2,7 +2,7 @@
 
 from reliagof.core.catalog import TestSpec
 from reliagof.core.estimator import Resamples
-from reliagof.core.options import NONE, number
+from reliagof.core.options import POSITIVE_OR_NONE
 from reliagof.core.parallel import Verbose
 from reliagof.core.seeds import RandomState
 from reliagof.lifetimes.estimator import LifetimeGOF
@@ -84,7 +84,7 @@ class ExponentialGOF(LifetimeGOF):
         self.scale = scale
 
     def _check_settings(self) -> None:
-        (NONE | number(0)).check("scale", self.scale)
+        POSITIVE_OR_NONE.check("scale", self.scale)
         super()._check_settings()
 
     @property

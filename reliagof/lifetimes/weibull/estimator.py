@@ -6,7 +6,7 @@ import pandas as pd
 
 from reliagof.core.catalog import Catalog, TestSpec
 from reliagof.core.estimator import Resamples
-from reliagof.core.options import NONE, number
+from reliagof.core.options import POSITIVE_OR_NONE
 from reliagof.core.parallel import Verbose
 from reliagof.core.seeds import RandomState
 from reliagof.lifetimes.estimator import LifetimeGOF
@@ -107,7 +107,7 @@ class WeibullGOF(LifetimeGOF):
         self.shape = shape
 
     def _check_settings(self) -> None:
-        (NONE | number(0)).check("shape", self.shape)
+        POSITIVE_OR_NONE.check("shape", self.shape)
         super()._check_settings()
 
     def quantile(self, p: Any = 0.1, confidence: float = 0.95) -> pd.DataFrame:

@@ -29,7 +29,7 @@ class WeibullHypothesis(OrderedHypothesis):
         if "shape" not in self.params:
             return super().standard_errors()
         y, curvatures = self._batch.residuals().y[0], self._curvatures[0]
-        total, cross, spread = curvatures.sum(), np.sum(curvatures * y), len(y) + np.sum(curvatures * y * y)
+        total, cross, spread = curvatures.sum(), (curvatures * y).sum(), len(y) + (curvatures * y * y).sum()
         determinant = total * spread - cross**2
         scale, shape = self.params["scale"], self.params["shape"]
         return {
