@@ -48,12 +48,14 @@ def one_round(functions):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
         weighted = watched = 0.0
         for call in itertools.count():
-            wall, used = time.perf_counter(), time.process_time()
+            started = time.process_time()
             functions[place]()
-            wall, used = time.perf_counter() - wall, time.process_time() - used
+            used = time.process_time() - started
             if call == 1:
                 weighted = watched = 0.0
-            weighted, watched = weighted + wall * used, watched + wall
+            # Each cycle weighs the same, so a resting side's turn stands for several.
+            cycles = used * (RESTING_CYCLE if enough[place] else 1)
+            weighted, watched = weighted + cycles * used, watched + cycles
             seconds[place] = weighted / watched
             enough[place] |= time.process_time() > (ENOUGH_SECONDS if call else LONG_SECONDS)
 
