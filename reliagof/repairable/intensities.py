@@ -126,20 +126,28 @@ class PowerLaw(Intensity):
 
     def masses(self, form: FloatArray, age: FloatArray, width: FloatArray, peaks: Peaks) -> tuple[FloatArray, Slopes]:
         # Differences of powers cost a third as much. They lose digits only in masses that are small beside their sum.
-        used, end = age > 0, age + width
-        start = age + end * ~used
-        log_end, log_start = np.log(end), np.log(start)
-        shift = peaks(exponent := form * log_end)
-        far, near = np.exp(exponent - shift), np.exp(form * log_start - shift) * used
-        far_log, near_log, far_rate, near_rate = far * log_end, near * log_start, far / end, near / start
-        mass = (far - near) / form
-        by_form = (far_log - near_log - mass) / form
+        # The segments' two ends are two rows, reused from one derivative to the next so that they stay in cache.
+        ends, new = np.empty((2, len(age))), np.flatnonzero(age == 0)
+        ends[0] = age
+        np.add(age, width, out=ends[1])
+        ends[0, new] = ends[1, new]
+        logs = np.log(ends)
+        powers = form * logs
+        powers -= peaks(powers[1])
+        np.exp(powers, out=powers)
+        powers[0, new] = 0.0
+
+        def rise(values: FloatArray) -> FloatArray:
+            return values[1] - values[0]
+
+        rates, mass = powers / ends, rise(powers) / form
+        by_form = (rise(np.multiply(powers, logs, out=powers)) - mass) / form
         return mass, Slopes(
             form=by_form,
-            age=far_rate - near_rate,
-            form_form=(far_log * log_end - near_log * log_start - 2 * by_form) / form,
-            form_age=far_rate * log_end - near_rate * log_start,
-            age_age=(form - 1) * (far_rate / end - near_rate / start),
+            age=rise(rates),
+            form_form=(rise(np.multiply(powers, logs, out=powers)) - 2 * by_form) / form,
+            form_age=rise(np.multiply(rates, logs, out=logs)),
+            age_age=(form - 1) * rise(np.divide(rates, ends, out=rates)),
         )
 
     def to_params(self, level: float, form: float, unit: float) -> dict[str, float]:

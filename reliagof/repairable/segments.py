@@ -138,12 +138,12 @@ class Segments:
         failures = _ranges((self.n_failures.cumsum() - self.n_failures)[samples], counts)
         taken = Segments(
             self.n_systems,
-            self.systems.take(segments) + ((numbers - samples) * self.n_systems).repeat(lengths),
-            self.starts.take(segments),
-            self.widths.take(segments),
-            self.closers.take(segments),
-            self.homes.take(failures) + (new_firsts - firsts).repeat(counts),
-            self.offsets.take(failures),
+            self.systems[segments] + ((numbers - samples) * self.n_systems).repeat(lengths),
+            self.starts[segments],
+            self.widths[segments],
+            self.closers[segments],
+            self.homes[failures] + (new_firsts - firsts).repeat(counts),
+            self.offsets[failures],
         )
         # These would otherwise be worked out again on first use.
         vars(taken).update(
@@ -152,7 +152,9 @@ class Segments:
         return taken
 
 
-def _ranges(firsts: IntArray, lengths: IntArray) -> IntArray:
-    """``range(first, first + length)`` for each pair, end to end."""
-    shifts = (firsts + lengths - lengths.cumsum()).repeat(lengths)
-    return np.arange(len(shifts)) + shifts
+def _ranges(firsts: IntArray, lengths: IntArray) -> IntArray | slice:
+    """``range(first, first + length)`` for each pair, end to end: a slice if they adjoin."""
+    shifts, total = firsts + lengths - lengths.cumsum(), lengths.sum()
+    if len(shifts) and (shifts == shifts[0]).all():
+        return slice(shifts[0], shifts[0] + total)
+    return np.arange(total) + shifts.repeat(lengths)
