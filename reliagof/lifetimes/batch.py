@@ -7,7 +7,7 @@ import numpy as np
 from reliagof.core.arrays import FloatArray, IntArray, Sharing, lazy, row_sum
 from reliagof.core.statistic import RaggedBatch
 from reliagof.exceptions import UnsuitedTestError
-from reliagof.lifetimes.clocks import POINT, UNBOUNDED
+from reliagof.lifetimes.clocks import POINT, UNBOUNDED, WHOLE_SPAN
 from reliagof.lifetimes.laws.base import MAX_LOG_HAZARD, Law, columns
 from reliagof.lifetimes.tables import Tables
 from reliagof.samples.columns import MAX_ROWS
@@ -44,7 +44,10 @@ class FieldBatch(RaggedBatch, Sharing):
 
     @lazy
     def start_z(self) -> FloatArray:
-        return self.z if self.exact else np.exp(self.start_y)
+        if self.exact:
+            return self.z
+        watched = self.start_y > -UNBOUNDED  # An exponential that underflows is ten times as slow.
+        return np.exp(self.start_y * watched) * watched
 
     @lazy
     def spans(self) -> FloatArray:
@@ -54,7 +57,7 @@ class FieldBatch(RaggedBatch, Sharing):
     @lazy
     def shares(self) -> FloatArray:
         """The part of z that each failure's interval holds."""
-        return -np.expm1(-self.spans)
+        return -np.expm1(-np.minimum(self.spans, WHOLE_SPAN))
 
     @lazy
     def gains(self) -> FloatArray:

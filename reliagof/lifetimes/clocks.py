@@ -10,6 +10,8 @@ from reliagof.core.arrays import FloatArray, relative_logs
 # Stand-ins for the widths 0, of an exact time, and infinity, of an interval from time 0. With them one formula
 # serves every kind of failure.
 POINT, UNBOUNDED = 1e-30, 1e30
+# An interval over which the log hazard rises by this holds all its hazard, to the last bit. Infinity would be slower.
+WHOLE_SPAN = 40.0
 
 
 @dataclass(frozen=True)

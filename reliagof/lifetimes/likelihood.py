@@ -9,7 +9,7 @@ import numpy as np
 
 from reliagof.core.arrays import FloatArray, IntArray, log1mexp, row_dot
 from reliagof.core.newton import Slopes
-from reliagof.lifetimes.clocks import POINT, UNBOUNDED
+from reliagof.lifetimes.clocks import POINT, UNBOUNDED, WHOLE_SPAN
 from reliagof.lifetimes.design import ONE_POPULATION, Design
 from reliagof.lifetimes.laws.base import FittedLaw, Law, LocationScale, columns
 from reliagof.lifetimes.tables import Tables
@@ -132,7 +132,7 @@ def _intervals(
     lengths = widths * bounded
     z, starts = offsets + slope * ends, ends - lengths
     high, low = law.hazards(z), law.hazards(z - slope * lengths)
-    spans = np.where(bounded, high.log - low.log, np.inf)
+    spans = np.where(bounded, high.log - low.log, WHOLE_SPAN)
     before, share = low.cumulative * bounded, -np.expm1(-np.maximum(spans, 1e-12))
     gains = np.maximum(high.cumulative * share, 1e-300)
     damping = gains / np.expm1(gains)

@@ -59,6 +59,8 @@ class OwnInspections(RightCensoring):
         self._first = CensoringLaw(firsts, counts, reversed_starts[: len(left)][~left], self._failed[~left])
         self._earliest_firsts = np.searchsorted(firsts, reversed_starts)
         self._seen_once = np.append(left, np.full(len(self._stops), self._share_seen_once(left)))
+        # A block of intervals takes so many array operations that a larger one saves more than it costs in cache.
+        self.width = 1 + self.width // 2
 
     def _share_seen_once(self, left: BoolArray) -> float:
         """Of the survivors: so many that about as many units are found failed at first sight as in the data.
