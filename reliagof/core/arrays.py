@@ -86,6 +86,12 @@ def flat_places(columns: IntArray, rows: int, width: int) -> IntArray:
     return columns + width * np.arange(rows)[:, None]
 
 
+def count_by_row(labels: IntArray, size: int, weights: FloatArray | None = None) -> NDArray[Any]:
+    """How often each row holds each of the labels from 0 to `size` - 1, or the sum of its `weights`."""
+    places = flat_places(labels, len(labels), size).ravel()
+    return np.bincount(places, None if weights is None else weights.ravel(), size * len(labels)).reshape(-1, size)
+
+
 def row_take(batch: NDArray[Any], columns: IntArray) -> NDArray[Any]:
     """The entries in each row's own `columns`, none of which is negative: ``take_along_axis``, in half the time."""
     return batch.take(flat_places(columns, *batch.shape))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagof.core.arrays import BoolArray, FloatArray, IntArray, Sharing, flat_places, lazy
+from reliagof.core.arrays import BoolArray, FloatArray, IntArray, Sharing, count_by_row, flat_places, lazy
 from reliagof.discrete.laws import CountLaw
 from reliagof.samples.counts import is_censored
 
@@ -117,14 +117,8 @@ def tallied(values: FloatArray, frequencies: IntArray) -> Runs:
 
 
 def row_histogram(index: IntArray, width: int, weights: FloatArray | None = None) -> FloatArray:
-    """How often each of 0, ..., width - 1 occurs in each row, or the sum of its `weights`."""
-    rows = len(index)
-    flat = flat_places(index, rows, width).ravel()
-    return (
-        np.bincount(flat, None if weights is None else weights.ravel(), minlength=rows * width)
-        .reshape(rows, width)
-        .astype(float)
-    )
+    """`count_by_row`, in floating point."""
+    return count_by_row(index, width, weights).astype(float)
 
 
 def rank_among_ties(rows: FloatArray) -> IntArray:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, poch
 
 from reliagof.core import edf
-from reliagof.core.arrays import FloatArray, IntArray, flat_places, row_dot, row_sum, row_take
+from reliagof.core.arrays import FloatArray, IntArray, count_by_row, row_dot, row_sum, row_take
 from reliagof.core.catalog import Catalog
 from reliagof.core.options import one_of
 from reliagof.core.statistic import Law, Side
@@ -63,12 +63,6 @@ def gaps(batch: HistoryBatch) -> FloatArray:
     variance = (sizes + 1) * (1 + sizes * np.pi / 4) - mean**2
     mean, variance = (row_sum((moment * (sizes > 0))[counts - sizes[0]]) for moment in (mean, variance))
     return (mean - total) / np.sqrt(variance)
-
-
-def count_by_row(labels: IntArray, size: int) -> IntArray:
-    """How often each row holds each of the labels from 0 to `size` - 1."""
-    cells = flat_places(labels, len(labels), size)
-    return np.bincount(cells.ravel(), minlength=size * len(labels)).reshape(-1, size)
 
 
 def scatter(counts: IntArray, expected: FloatArray, damping: float = 1.0) -> FloatArray:

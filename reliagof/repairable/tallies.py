@@ -10,11 +10,10 @@ from typing import Protocol
 
 import numpy as np
 
-from reliagof.core.arrays import FloatArray, IntArray
+from reliagof.core.arrays import FloatArray, IntArray, count_by_row
 from reliagof.core.sampler import Sampler
 from reliagof.repairable.batch import HistoryBatch, Tally
 from reliagof.repairable.segments import Segments
-from reliagof.repairable.statistics import count_by_row
 from reliagof.samples.histories import Histories
 
 
